@@ -1,0 +1,81 @@
+//! The source as parsed, before names are resolved. Nodes are places in flat tables.
+
+use crate::term::Op;
+use crate::{Num, Span};
+
+pub type ExprId = usize;
+pub type PatId = usize;
+pub type TypeId = usize;
+
+#[derive(Clone, Copy)]
+pub struct Word<'a> {
+    pub text: &'a str,
+    pub span: Span,
+}
+
+/// The constructor name that stands for a tuple of any length, `()` included.
+pub const TUPLE: &str = "";
+
+pub enum Expr<'a> {
+    Name(&'a str),
+    Numeral(Num),
+    Construct(&'a str, Vec<ExprId>),
+    Function(Vec<PatId>, ExprId),
+    Apply(ExprId, Vec<ExprId>),
+    Let(PatId, ExprId, ExprId),
+    LetFunction(Binding<'a>, ExprId),
+    LetRec(Vec<Binding<'a>>, ExprId),
+    /// The paper's `letrec f = V`.
+    Fix(Binding<'a>),
+    Match(ExprId, Vec<(PatId, ExprId)>),
+    /// The scrutinee, the function of the predecessor, and the arm for 0.
+    Case(ExprId, ExprId, ExprId),
+    Choice(Vec<(Num, ExprId)>),
+    Operate(Op, ExprId, ExprId),
+    Uniform(ExprId),
+}
+
+pub enum Pat<'a> {
+    /// A name, or `_`.
+    Bind(&'a str),
+    Numeral(Num),
+    Construct(&'a str, Vec<PatId>),
+}
+
+/// `Σ a·name + c`, or `None` for `inf`.
+pub type SizeExpr<'a> = Option<Vec<(Num, Option<&'a str>)>>;
+
+pub enum TypeExpr<'a> {
+    Variable(&'a str),
+    Numeral(Num),
+    /// A data type or a constructor, with its size if one is written.
+    Named(&'a str, Option<SizeExpr<'a>>, Vec<TypeId>),
+    Arrow(TypeId, TypeId),
+    Law(Vec<(Num, TypeId)>),
+}
+
+pub struct Binding<'a> {
+    pub name: Word<'a>,
+    pub parameters: Vec<PatId>,
+    pub body: ExprId,
+}
+
+pub struct DataDecl<'a> {
+    pub name: Word<'a>,
+    pub parameters: Vec<Word<'a>>,
+    pub ctors: Vec<(Word<'a>, Vec<TypeId>)>,
+}
+
+pub enum Item<'a> {
+    Data(Vec<DataDecl<'a>>),
+    Sig(Word<'a>, TypeId),
+    Def { private: bool, bindings: Vec<Binding<'a>> },
+}
+
+#[derive(Default)]
+pub struct File<'a> {
+    pub items: Vec<Item<'a>>,
+    pub exprs: Vec<(Expr<'a>, Span)>,
+    pub pats: Vec<(Pat<'a>, Span)>,
+    pub types: Vec<(TypeExpr<'a>, Span)>,
+}

@@ -1,0 +1,88 @@
+//! What a source claims. Nothing in a certificate has a say in this.
+
+use crate::limits::{self, Limited};
+use crate::simple::{Head, Simple, SimpleTypes};
+use crate::term::{Named, Program};
+use crate::types::{Law, Ty, Type, Types, surely};
+use crate::{Result, Size, Span};
+use std::collections::HashMap;
+
+#[derive(Clone, Debug)]
+pub struct Claim {
+    pub def: Named,
+    /// The def's `sig`, or else its most general simple type with every size ∞.
+    pub stated: Law,
+    /// What must be derived: the same, with every arrow inside an argument's type reusable.
+    pub law: Law,
+    pub sig: Option<Span>,
+}
+
+pub fn claims(program: &Program, simple: &SimpleTypes, types: &mut Types) -> Result<Vec<Claim>> {
+    let mut claims = Vec::new();
+    for group in &program.defs {
+        for (n, (_, sig)) in (0..).zip(&group.members) {
+            let def = Named(group.group, n);
+            let span = program.member(def).span;
+            let stated = match sig {
+                Some(sig) => sig.law.clone(),
+                None if group.private => continue,
+                None => surely(span.within(unbounded(
+                    simple.of_member(def),
+                    simple,
+                    types,
+                    &mut HashMap::new(),
+                ))?),
+            };
+            let law = span.within(
+                stated
+                    .iter()
+                    .map(|(p, ty)| Ok((p.clone(), for_any_caller(*ty, false, types)?)))
+                    .collect(),
+            )?;
+            claims.push(Claim { def, stated, law, sig: sig.as_ref().map(|sig| sig.span) });
+        }
+    }
+    Ok(claims)
+}
+
+/// All values of a simple type. Type variables are numbered as they first appear.
+fn unbounded(
+    ty: Simple,
+    simple: &SimpleTypes,
+    types: &mut Types,
+    variables: &mut HashMap<Simple, u32>,
+) -> Limited<Ty> {
+    let _level = limits::descend()?;
+    let (head, parts) = simple.view(ty);
+    let parts = parts
+        .iter()
+        .map(|part| unbounded(*part, simple, types, variables))
+        .collect::<Limited<Vec<_>>>()?;
+    Ok(match head {
+        Head::Nat => types.nat(Size::INFINITE),
+        Head::Arrow => types.add(Type::Arrow(parts[0], surely(parts[1]))),
+        Head::Data(data) => types.whole(data, parts),
+        Head::Unknown | Head::Rigid(_) => {
+            let next = variables.len() as u32;
+            types.add(Type::Opaque(*variables.entry(simple.root(ty)).or_insert(next)))
+        }
+    })
+}
+
+/// A caller's function may use what it is handed any number of times.
+fn for_any_caller(ty: Ty, in_argument: bool, types: &mut Types) -> Limited<Ty> {
+    let _level = limits::descend()?;
+    let written = types.get(ty);
+    let Type::Arrow(from, law) = &*written else {
+        return written
+            .map(|part| for_any_caller(part, in_argument, types))
+            .map(|ty| types.add(ty));
+    };
+    let from = for_any_caller(*from, true, types)?;
+    let law = law
+        .iter()
+        .map(|(p, ty)| Ok((p.clone(), for_any_caller(*ty, in_argument, types)?)))
+        .collect::<Limited<_>>()?;
+    let arrow = types.add(Type::Arrow(from, law));
+    Ok(if in_argument { types.add(Type::Reusable(vec![arrow])) } else { arrow })
+}

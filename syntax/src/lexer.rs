@@ -1,0 +1,122 @@
+//! Text to tokens.
+
+use crate::{Result, Span, text};
+use unicode_ident::{is_xid_continue, is_xid_start};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// A keyword or a symbol.
+    Fixed,
+    Name,
+    Capitalised,
+    Number,
+    Decimal,
+    End,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Token<'a> {
+    pub kind: Kind,
+    pub text: &'a str,
+    pub span: Span,
+}
+
+fn is_keyword(word: &str) -> bool {
+    matches!(
+        word,
+        "_" | "and"
+            | "case"
+            | "choose"
+            | "data"
+            | "def"
+            | "else"
+            | "flip"
+            | "fun"
+            | "if"
+            | "in"
+            | "let"
+            | "letrec"
+            | "match"
+            | "not"
+            | "of"
+            | "private"
+            | "rec"
+            | "sig"
+            | "then"
+            | "uniform"
+    )
+}
+
+pub fn tokens(source: &str) -> Result<Vec<Token<'_>>> {
+    if let Some((start, c, name)) =
+        source.char_indices().find_map(|(at, c)| Some((at, c, text::deceptive(c)?)))
+    {
+        let code = u32::from(c);
+        let message = format!("U+{code:04X} ({name}) can make a file look other than it parses");
+        return Err(Span { start, end: start + c.len_utf8() }.error(message));
+    }
+    let mut tokens = Vec::with_capacity(source.len() / 4);
+    let (mut start, mut last_end) = (0, 0);
+    while let Some(c) = source[start..].chars().next() {
+        let rest = &source[start..];
+        if c.is_whitespace() || c == '\u{FEFF}' {
+            start += c.len_utf8();
+        } else if rest.starts_with("--") {
+            start += prefix(rest, |c| c != '\n');
+        } else {
+            let place = |length| Span { start, end: start + length };
+            let (kind, length) =
+                token(rest, c).ok_or_else(|| place(c.len_utf8()).error(stray(c)))?;
+            let text = match &rest[..length] {
+                "⊕" => "(+)",
+                "→" => "->",
+                "λ" => "\\",
+                text => text,
+            };
+            tokens.push(Token { kind, text, span: place(length) });
+            start += length;
+            last_end = start;
+        }
+    }
+    tokens.push(Token { kind: Kind::End, text: "", span: Span { start: last_end, end: last_end } });
+    Ok(tokens)
+}
+
+/// The kind and length of the token at the start of `rest`, whose first character is `first`.
+fn token(rest: &str, first: char) -> Option<(Kind, usize)> {
+    let digits = |text| prefix(text, |c| c.is_ascii_digit());
+    if first.is_ascii_digit() {
+        let whole = digits(rest);
+        return Some(match rest[whole..].strip_prefix('.').map_or(0, digits) {
+            0 => (Kind::Number, whole),
+            places => (Kind::Decimal, whole + 1 + places),
+        });
+    }
+    if first == '_' || (is_xid_start(first) && first != 'λ') {
+        let length = prefix(rest, |c| is_xid_continue(c) || c == '\'');
+        let kind = if first.is_uppercase() { Kind::Capitalised } else { Kind::Name };
+        return Some((if is_keyword(&rest[..length]) { Kind::Fixed } else { kind }, length));
+    }
+    match rest.as_bytes() {
+        [b'(', b'+', b')', ..] => Some((Kind::Fixed, 3)),
+        [b'-', b'>', ..] | [b'|', b'|', ..] | [b'&', b'&', ..] | [b':', b':', ..] => {
+            Some((Kind::Fixed, 2))
+        }
+        [b'=' | b'!' | b'<' | b'>', b'=', ..] => Some((Kind::Fixed, 2)),
+        _ => "()[]{}|,;:=<>+-*/%^.\\⊕→λ".contains(first).then(|| (Kind::Fixed, first.len_utf8())),
+    }
+}
+
+fn prefix(text: &str, belongs: impl Fn(char) -> bool) -> usize {
+    text.find(|c| !belongs(c)).unwrap_or(text.len())
+}
+
+fn stray(c: char) -> String {
+    match c {
+        '\0' => "unexpected NUL byte; UTF-16 needs a byte-order mark".into(),
+        char::REPLACEMENT_CHARACTER => {
+            "bytes outside a comment are not valid UTF-8 or UTF-16".into()
+        }
+        _ => format!("unexpected character `{c}` (U+{:04X})", u32::from(c)),
+    }
+}

@@ -1,0 +1,224 @@
+//! Expressions to A-normal form.
+
+use super::{Lowerer, Meaning, not_a_function};
+use crate::ast::{Expr, ExprId, Pat, PatId};
+use crate::term::{ArmIndex, Named, Op, Pattern, PatternId, Term, TermId, Var};
+use crate::{Num, Result, Span, limits};
+use std::slice;
+
+/// The parts that are not values, in order, each with the variable that stands for it.
+type Pending = Vec<(Var, TermId)>;
+
+impl<'a> Lowerer<'a> {
+    pub(super) fn expression(&mut self, expr: ExprId) -> Result<TermId> {
+        let span = self.file.exprs[expr].1;
+        let _level = span.within(limits::descend())?;
+        let mut pending = Pending::new();
+        let term = self.with_values(expr, &mut pending)?;
+        Ok(pending
+            .into_iter()
+            .rfold(term, |body, (var, bound)| self.add(Term::Let(var, bound, body), span)))
+    }
+
+    fn value(&mut self, expr: ExprId, pending: &mut Pending) -> Result<TermId> {
+        let term = self.expression(expr)?;
+        Ok(self.as_value(term, pending))
+    }
+
+    fn values(&mut self, exprs: &[ExprId], pending: &mut Pending) -> Result<Vec<TermId>> {
+        exprs.iter().map(|expr| self.value(*expr, pending)).collect()
+    }
+
+    fn as_value(&mut self, term: TermId, pending: &mut Pending) -> TermId {
+        if self.program.term(term).is_value() {
+            return term;
+        }
+        let var = self.fresh();
+        pending.push((var, term));
+        self.add(Term::Var(var), self.program.span(term))
+    }
+
+    fn with_values(&mut self, expr: ExprId, pending: &mut Pending) -> Result<TermId> {
+        let &(ref kind, span) = &self.file.exprs[expr];
+        let term = match kind {
+            Expr::Name(_) | Expr::Fix(_) => return self.application(expr, &[], span, pending),
+            Expr::Apply(head, arguments) => {
+                return self.application(*head, arguments, span, pending);
+            }
+            Expr::Numeral(n) => Term::Numeral(n.clone()),
+            Expr::Construct(name, fields) => {
+                match (
+                    self.declarations.ctor(name, fields.len(), span)?,
+                    self.values(fields, pending)?,
+                ) {
+                    (Some(ctor), fields) => Term::Construct(ctor, fields),
+                    (None, fields) => Term::Succ(fields[0], Num::ONE),
+                }
+            }
+            Expr::Function(parameters, body) => {
+                let (parameters, body) = self.gather(parameters, *body);
+                let (vars, body) = self.function(&parameters, body)?;
+                return Ok(self.lambdas(vars, body, span));
+            }
+            Expr::Let(pattern, bound, body) => match self.file.pats[*pattern] {
+                (Pat::Bind(name), name_span) => {
+                    let bound = self.expression(*bound)?;
+                    self.scoped(|this| {
+                        Ok(Term::Let(this.bind(name, name_span), bound, this.expression(*body)?))
+                    })?
+                }
+                _ => return self.matching(*bound, &[(*pattern, *body)], span, pending),
+            },
+            Expr::LetFunction(binding, body) => {
+                return self.scoped(|this| {
+                    this.group(slice::from_ref(binding), false).and_then(|_| this.expression(*body))
+                });
+            }
+            Expr::LetRec(bindings, body) => {
+                return self.scoped(|this| {
+                    this.local_recursion(bindings).and_then(|_| this.expression(*body))
+                });
+            }
+            Expr::Match(scrutinee, arms) => return self.matching(*scrutinee, arms, span, pending),
+            Expr::Case(scrutinee, step, zero) => {
+                return self.case([*scrutinee, *step, *zero], span, pending);
+            }
+            Expr::Choice(arms) => Term::Choice(
+                arms.iter()
+                    .map(|(p, arm)| Ok((p.clone(), self.expression(*arm)?)))
+                    .collect::<Result<_>>()?,
+            ),
+            Expr::Operate(op, left, right) => {
+                match (op, &self.file.exprs[*left].0, &self.file.exprs[*right].0) {
+                    (Op::Add, _, Expr::Numeral(k)) => {
+                        Term::Succ(self.value(*left, pending)?, k.clone())
+                    }
+                    (Op::Add, Expr::Numeral(k), _) => {
+                        Term::Succ(self.value(*right, pending)?, k.clone())
+                    }
+                    _ => Term::Operate(
+                        *op,
+                        self.value(*left, pending)?,
+                        self.value(*right, pending)?,
+                    ),
+                }
+            }
+            Expr::Uniform(bound) => Term::Uniform(self.value(*bound, pending)?),
+        };
+        Ok(self.add(term, span))
+    }
+
+    fn lambdas(&mut self, vars: Vec<Var>, body: TermId, span: Span) -> TermId {
+        vars.into_iter().rfold(body, |body, var| self.add(Term::Lambda(var, body), span))
+    }
+
+    /// The function of an application as a value, and how many arguments it takes at once.
+    fn head(&mut self, expr: ExprId, pending: &mut Pending) -> Result<(TermId, usize)> {
+        let &(ref kind, span) = &self.file.exprs[expr];
+        let (term, arity) = match kind {
+            Expr::Name(name) => match self.scope.get(name).copied() {
+                Some(Meaning::Var(var)) => (Term::Var(var), 0),
+                Some(Meaning::Name(named, arity)) => (Term::Name(named), arity),
+                Some(Meaning::Recur(_, 0)) => return Err(not_a_function(name, span)),
+                Some(Meaning::Recur(named, arity)) => {
+                    self.program.groups[named.0 as usize].recursive = true;
+                    (Term::Recur(named), arity)
+                }
+                Some(Meaning::Program) => {
+                    let why =
+                        "it has no parameter and is not a value, so other defs cannot mention it";
+                    return Err(span.error(format!("`{name}` is a program: {why}")));
+                }
+                None => return Err(span.error(format!("unknown name `{name}`"))),
+            },
+            Expr::Fix(binding) => {
+                let named =
+                    Named(self.scoped(|this| this.local_recursion(slice::from_ref(binding)))?, 0);
+                (Term::Name(named), self.program.member(named).parameters.len())
+            }
+            _ => return Ok((self.value(expr, pending)?, 0)),
+        };
+        Ok((self.add(term, span), arity))
+    }
+
+    /// A named function that lacks arguments is wrapped in a λ for each, which changes nothing,
+    /// as it does no work before its last.
+    fn application(
+        &mut self,
+        head: ExprId,
+        arguments: &[ExprId],
+        span: Span,
+        pending: &mut Pending,
+    ) -> Result<TermId> {
+        let (mut term, arity) = self.head(head, pending)?;
+        let mut arguments = self.values(arguments, pending)?;
+        let further = arguments.split_off(arity.min(arguments.len()));
+        if arity > 0 {
+            let missing: Vec<Var> = (arguments.len()..arity).map(|_| self.fresh()).collect();
+            arguments.extend(missing.iter().map(|var| self.add(Term::Var(*var), span)));
+            let call = self.add(Term::Apply(term, arguments), span);
+            term = self.lambdas(missing, call, span);
+        }
+        for argument in further {
+            let function = self.as_value(term, pending);
+            term = self.add(Term::Apply(function, vec![argument]), span);
+        }
+        Ok(term)
+    }
+
+    pub(super) fn add_match(
+        &mut self,
+        scrutinee: TermId,
+        arms: Vec<(PatternId, TermId)>,
+        span: Span,
+    ) -> TermId {
+        const SHORT: usize = 8;
+        let index = if arms.len() > SHORT {
+            ArmIndex::new(&arms, &self.program.patterns)
+        } else {
+            ArmIndex::default()
+        };
+        self.add(Term::Match(scrutinee, arms, index), span)
+    }
+
+    fn matching(
+        &mut self,
+        scrutinee: ExprId,
+        arms: &[(PatId, ExprId)],
+        span: Span,
+        pending: &mut Pending,
+    ) -> Result<TermId> {
+        let scrutinee = self.value(scrutinee, pending)?;
+        let mut lowered = Vec::with_capacity(arms.len());
+        for (pattern, body) in arms {
+            lowered
+                .push(self.scoped(|this| Ok((this.pattern(*pattern)?, this.expression(*body)?)))?);
+        }
+        Ok(self.add_match(scrutinee, lowered, span))
+    }
+
+    /// `case v of { S -> w | 0 -> z }` is `match v { S y -> w y | 0 -> z }`. If `w` is `λy. m`,
+    /// the first arm is `m`.
+    fn case(
+        &mut self,
+        [scrutinee, step, zero]: [ExprId; 3],
+        span: Span,
+        pending: &mut Pending,
+    ) -> Result<TermId> {
+        let scrutinee = self.value(scrutinee, pending)?;
+        let step = self.expression(step)?;
+        let (predecessor, step) = if let Term::Lambda(var, body) = *self.program.term(step) {
+            (var, body)
+        } else {
+            let (function, var) = (self.fresh(), self.fresh());
+            let [head, argument] = [function, var].map(|var| self.add(Term::Var(var), span));
+            let call = self.add(Term::Apply(head, vec![argument]), span);
+            (var, self.add(Term::Let(function, step, call), span))
+        };
+        let bind = self.add_pattern(Pattern::Bind(predecessor), span);
+        let patterns = [Pattern::Succ(bind), Pattern::Numeral(Num::ZERO)]
+            .map(|pattern| self.add_pattern(pattern, span));
+        let arms = vec![(patterns[0], step), (patterns[1], self.expression(zero)?)];
+        Ok(self.add_match(scrutinee, arms, span))
+    }
+}
