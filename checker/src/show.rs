@@ -1,0 +1,120 @@
+//! Types as a person would write them.
+
+use mast_syntax::types::{CONS, Law, Nat, Ty, Type, Types};
+use mast_syntax::{Form, Num, Size};
+
+/// Shared parts can make a type far longer than its source.
+const LONGEST: usize = 100_000;
+
+pub fn law(law: &Law, types: &Types) -> String {
+    let mut printer = Printer { types, text: String::new() };
+    printer.law(law);
+    if printer.text.len() > LONGEST {
+        printer.text.push('…');
+    }
+    printer.text
+}
+
+fn letter(n: u32, letters: &str) -> String {
+    let (round, at) = (n as usize / letters.len(), n as usize % letters.len());
+    format!("{}{}", &letters[at..=at], if round == 0 { String::new() } else { round.to_string() })
+}
+
+/// `2 * i + j - 1`
+pub fn form(Form(constant, terms): &Form) -> String {
+    let term = |(v, a): &(u32, Num)| {
+        if *a == Num::ONE { letter(*v, "ijkl") } else { format!("{a} * {}", letter(*v, "ijkl")) }
+    };
+    let constant = (terms.is_empty() || !constant.is_zero()).then(|| constant.to_string());
+    terms.iter().map(term).chain(constant).collect::<Vec<_>>().join(" + ").replace("+ -", "- ")
+}
+
+fn superscript(size: &Size) -> String {
+    match size.0.as_ref().map(form) {
+        Some(text) if text.contains([' ', '-']) => format!("^({text})"),
+        Some(text) => format!("^{text}"),
+        None => String::new(),
+    }
+}
+
+struct Printer<'a> {
+    types: &'a Types,
+    text: String,
+}
+
+/// How tightly the place of a type binds.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Place {
+    Free,
+    BeforeArrow,
+    Argument,
+}
+
+impl Printer<'_> {
+    fn law(&mut self, law: &Law) {
+        if let [(_, only)] = law[..] {
+            return self.ty(only, Place::Free);
+        }
+        for (n, (p, ty)) in law.iter().enumerate() {
+            self.text += &format!("{} {p} -> ", if n == 0 { "{" } else { " |" });
+            self.ty(*ty, Place::Free);
+        }
+        self.text += " }";
+    }
+
+    fn list(&mut self, [open, between, close]: [&str; 3], parts: &[Ty], place: Place) {
+        self.text += open;
+        for (n, part) in parts.iter().enumerate() {
+            self.text += if n == 0 { "" } else { between };
+            self.ty(*part, place);
+        }
+        self.text += close;
+    }
+
+    fn applied(&mut self, head: &str, parts: &[Ty], place: Place) {
+        match place {
+            _ if parts.is_empty() => self.text += head,
+            Place::Argument => self.list([&format!("({head} "), " ", ")"], parts, Place::Argument),
+            _ => self.list([&format!("{head} "), " ", ""], parts, Place::Argument),
+        }
+    }
+
+    fn ty(&mut self, ty: Ty, place: Place) {
+        if self.text.len() > LONGEST {
+            return;
+        }
+        match &*self.types.get(ty) {
+            Type::Nat(nat @ Nat(size, low, high)) => {
+                self.text += &match high {
+                    _ if nat.as_literal().is_some() && size.terms().is_empty() => low.to_string(),
+                    Some(high) if size.terms().is_empty() => format!("Nat[{low}..{high}]"),
+                    Some(high) => format!("Nat{}[{low}..{high}]", superscript(size)),
+                    None if low.is_zero() => format!("Nat{}", superscript(size)),
+                    None => format!("Nat{}[{low}..]", superscript(size)),
+                }
+            }
+            Type::Opaque(n) => self.text += &letter(*n, "abcdefgh"),
+            Type::Data(data, arguments, size) => {
+                self.applied(
+                    &(self.types.data(*data).name.clone() + &superscript(size)),
+                    arguments,
+                    place,
+                );
+            }
+            Type::Shape(CONS, fields) => self.list(["(", " :: ", ")"], fields, Place::BeforeArrow),
+            Type::Shape(ctor, fields) => match &self.types.ctor(*ctor).name[..] {
+                "" if fields.is_empty() => self.text += "Unit",
+                "" => self.list(["(", ", ", ")"], fields, Place::Free),
+                name => self.applied(name, fields, place),
+            },
+            Type::Union(members) => self.list(["<", " | ", ">"], members, Place::Free),
+            Type::Meet(members) => self.list(["&{", ", ", "}"], members, Place::Free),
+            Type::Reusable(members) => self.list(["!{", ", ", "}"], members, Place::Free),
+            Type::Arrow(..) if place > Place::Free => self.list(["(", "", ")"], &[ty], Place::Free),
+            Type::Arrow(from, to) => {
+                self.list(["", "", " -> "], &[*from], Place::BeforeArrow);
+                self.law(to);
+            }
+        }
+    }
+}

@@ -1,0 +1,3 @@
+fn main() -> std::process::ExitCode {
+    mast_prove::command::main()
+}
