@@ -2,3 +2,4 @@
 #![doc(hidden)]
 
 pub mod command;
+pub mod import;

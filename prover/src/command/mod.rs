@@ -1,5 +1,7 @@
 //! The command line.
 
+mod import;
+
 use clap::{Parser, Subcommand};
 use std::process::ExitCode;
 
@@ -12,12 +14,14 @@ struct Arguments {
 }
 
 #[derive(Subcommand)]
-enum Command {}
+enum Command {
+    Import(import::Arguments),
+}
 
 pub fn main() -> ExitCode {
     let arguments: Arguments = mast_verify::command::parse_arguments();
     match arguments.command {
-        Some(command) => match command {},
+        Some(Command::Import(arguments)) => import::main(arguments),
         None => ExitCode::from(2),
     }
 }
