@@ -1,0 +1,25 @@
+//! The three trusted crates, tested in process with certificates written by hand. Nothing here
+//! uses the prover. `notation` describes how the certificates are written.
+
+mod notation;
+mod verdict;
+
+mod arithmetic;
+mod cases;
+mod claims;
+mod coverage;
+mod digest;
+mod encoding;
+mod faults;
+mod limits;
+mod lowering;
+mod numbers;
+mod recursion;
+mod rules;
+mod side_conditions;
+mod source_errors;
+mod source_types;
+mod subtyping;
+mod text;
+mod traps;
+mod witnesses;
