@@ -2,4 +2,5 @@
 #![doc(hidden)]
 
 pub mod command;
+pub mod evaluate;
 pub mod import;

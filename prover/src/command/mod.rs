@@ -1,6 +1,7 @@
 //! The command line.
 
 mod import;
+mod run;
 
 use clap::{Parser, Subcommand};
 use std::process::ExitCode;
@@ -16,12 +17,14 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     Import(import::Arguments),
+    Run(run::Arguments),
 }
 
 pub fn main() -> ExitCode {
     let arguments: Arguments = mast_verify::command::parse_arguments();
     match arguments.command {
         Some(Command::Import(arguments)) => import::main(arguments),
+        Some(Command::Run(arguments)) => run::main(arguments),
         None => ExitCode::from(2),
     }
 }

@@ -1,0 +1,160 @@
+//! A distribution as a histogram, or as JSON.
+
+use crate::evaluate::{BigUint, Distribution, Sampling, Stop, Value};
+use mast_syntax::text::printable;
+use std::cmp::Reverse;
+use unicode_width::UnicodeWidthStr;
+
+const BAR_COLUMNS: u64 = 30;
+/// A longer label does not widen the column for the others.
+const LABEL_COLUMNS: usize = 40;
+/// A longer fraction is left to the JSON.
+const FRACTION_BITS: u64 = 64;
+/// The text of all values together, in each format.
+const HISTOGRAM_BYTES: usize = 4_000;
+const JSON_BYTES: usize = 64 << 20;
+
+pub struct Report {
+    pub distribution: Distribution,
+    pub exact: bool,
+    /// If `exact`, only its limit on steps applies.
+    pub sampling: Sampling,
+}
+
+/// `part / whole` in units of `1 / scale`, rounded to the nearest. `part` is at most `whole`.
+fn scaled(part: &BigUint, whole: &BigUint, scale: u64) -> u64 {
+    u64::try_from((part * scale * 2u8 + whole) / (whole * 2u8)).unwrap_or(scale)
+}
+
+/// Rounding never makes a share look like none or all.
+fn percent(part: &BigUint, whole: &BigUint) -> String {
+    match scaled(part, whole, 10_000) {
+        0 if *part != BigUint::ZERO => "<0.01%".into(),
+        10_000 if part != whole => ">99.99%".into(),
+        n => format!("{}.{:02}%", n / 100, n % 100),
+    }
+}
+
+fn bar(weight: &BigUint, heaviest: &BigUint) -> String {
+    let eighths = scaled(weight, heaviest, 8 * BAR_COLUMNS) as usize;
+    "█".repeat(eighths / 8) + ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"][eighths % 8]
+}
+
+fn others(values: &[(Value, &BigUint)]) -> String {
+    let mut label = format!("{} others", values.len());
+    if let [(first, _), .., (last, _)] = values
+        && first.natural().is_some()
+    {
+        label += &format!(", {} to {}", first.show(LABEL_COLUMNS), last.show(LABEL_COLUMNS));
+    }
+    label
+}
+
+impl Report {
+    pub fn json(&self) -> String {
+        let Report { distribution, exact, sampling } = self;
+        let room = JSON_BYTES / distribution.weights().len().max(1);
+        let outcome = |(value, weight): (Value, &BigUint)| {
+            let value = serde_json::Value::from(value.show(room));
+            let probability = distribution.probability(weight);
+            let count = if *exact { String::new() } else { format!(r#", "count": {weight}"#) };
+            format!(r#"{{"value": {value}, "probability": "{probability}"{count}}}"#)
+        };
+        let outcomes = distribution.weights().map(outcome).collect::<Vec<_>>().join(", ");
+        let unfinished = distribution.unfinished();
+        let mut text = format!(r#"{{"outcomes": [{outcomes}], "unfinished": "{unfinished}""#);
+        if !exact {
+            text += &format!(r#", "samples": {}, "seed": {}"#, distribution.total(), sampling.seed);
+        }
+        text + "}\n"
+    }
+
+    pub fn histogram(&self, listed: usize) -> String {
+        let rows = self.rows(listed);
+        let heaviest =
+            rows.iter().map(|(_, weight)| weight).max().unwrap_or(&BigUint::ZERO).clone();
+        let amounts: Vec<_> = rows.iter().map(|(_, weight)| self.amount(weight)).collect();
+        let amount_columns = amounts.iter().map(|amount| amount.width()).max().unwrap_or(0);
+        let widths = rows.iter().map(|(label, _)| label.width());
+        let label_columns = widths.filter(|width| *width <= LABEL_COLUMNS).max().unwrap_or(0);
+        let mut text = String::new();
+        for ((label, weight), amount) in rows.iter().zip(amounts) {
+            let gap = match label_columns.checked_sub(label.width()) {
+                Some(columns) => " ".repeat(columns),
+                None => format!("\n{}", " ".repeat(label_columns)),
+            };
+            let (share, bar) = (percent(weight, self.distribution.total()), bar(weight, &heaviest));
+            text +=
+                format!("{label}{gap}  {amount:>amount_columns$}  {share:>7}  {bar}").trim_end();
+            text.push('\n');
+        }
+        format!("{text}\n{}\n", self.summary())
+    }
+
+    /// The likeliest values in order, then all others together, then what is unfinished.
+    fn rows(&self, listed: usize) -> Vec<(String, BigUint)> {
+        let mut outcomes: Vec<_> = self.distribution.weights().enumerate().collect();
+        // A row for one other value would hide it and save nothing.
+        let listed =
+            if outcomes.len() > listed.saturating_add(1) { listed } else { outcomes.len() };
+        outcomes.sort_by_key(|(_, (_, weight))| Reverse(*weight));
+        let (likeliest, rest) = outcomes.split_at_mut(listed);
+        let [likeliest, rest] = [likeliest, rest].map(|part| {
+            part.sort_by_key(|(place, _)| *place);
+            part.iter().map(|(_, outcome)| *outcome).collect::<Vec<_>>()
+        });
+        let room = (HISTOGRAM_BYTES / listed.max(1)).max(200);
+        let row =
+            |(value, weight): (Value, &BigUint)| (printable(&value.show(room)), weight.clone());
+        let mut rows: Vec<_> = likeliest.into_iter().map(row).collect();
+        if !rest.is_empty() {
+            rows.push((others(&rest), rest.iter().map(|(_, weight)| *weight).sum()));
+        }
+        rows.push(("unfinished".into(), self.distribution.unfinished_weight()));
+        rows
+    }
+
+    /// A count of runs, or a fraction if it is short enough to read.
+    fn amount(&self, weight: &BigUint) -> String {
+        if !self.exact {
+            return weight.to_string();
+        }
+        let probability = self.distribution.probability(weight);
+        if probability.denom().bits() > FRACTION_BITS {
+            "…".into()
+        } else {
+            probability.to_string()
+        }
+    }
+
+    fn summary(&self) -> String {
+        let Sampling { seed, samples, steps } = self.sampling;
+        let runs = self.distribution.total();
+        let method = match self.exact {
+            true => "exact".into(),
+            false if *runs < samples.get().into() => {
+                format!("{runs} of {samples} runs (their outcomes filled the memory), seed {seed}")
+            }
+            false => {
+                format!("{runs} run{}, seed {seed}", if samples.get() == 1 { "" } else { "s" })
+            }
+        };
+        let unfinished = self.distribution.unfinished_weight() != BigUint::ZERO;
+        let ending = match self.distribution.stop.filter(|_| unfinished) {
+            None => "every run finished".into(),
+            Some(Stop::Negligible) => {
+                "stopped once at most 2^-60 was still running (--steps N goes further)".into()
+            }
+            Some(Stop::Steps) => {
+                format!("the unfinished runs need more than {steps} steps (see --steps)")
+            }
+            Some(Stop::Memory) => "some runs passed the limit on memory".into(),
+            Some(Stop::Effort) => {
+                "stopped at the limit on states and work, so each probability is \
+                a lower bound (sampling may show more)"
+                    .into()
+            }
+        };
+        format!("{method}; {ending}")
+    }
+}

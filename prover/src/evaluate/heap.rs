@@ -1,0 +1,146 @@
+//! Values and suspended runs, each stored once, so that equality is a comparison of two words
+//! and nothing is dropped by recursion.
+
+use indexmap::{Equivalent, IndexSet};
+use mast_syntax::term::TermId;
+use mast_syntax::types::CtorId;
+use num_bigint::BigUint;
+use rustc_hash::FxBuildHasher;
+use std::cmp::Ordering;
+
+/// A natural below 2^63, or the place of a cell.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Word(u64);
+
+const CELL: u64 = 1 << 63;
+
+impl Word {
+    /// `n` is below 2^63.
+    pub const fn inline(n: u64) -> Word {
+        Word(n)
+    }
+
+    pub fn small(self) -> Option<u64> {
+        (self.0 < CELL).then_some(self.0)
+    }
+
+    fn place(self) -> Option<usize> {
+        self.0.checked_sub(CELL).map(|place| place as usize)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Head {
+    /// A large natural. Its parts are its digits in base 2^32, the lowest first.
+    Large,
+    Construct(CtorId),
+    /// A λ, with what it captured.
+    Closure(TermId),
+    /// What a local group captured.
+    Group,
+    /// A `let` that waits for a value, or a random choice that is due. Its parts are what it
+    /// captured, and then the rest of the run.
+    Waiting(TermId),
+}
+
+#[derive(PartialEq, Eq, Hash)]
+struct Cell(Head, Box<[Word]>);
+
+/// Finds a cell without allocating one.
+#[derive(Hash)]
+struct Probe<'a>(Head, &'a [Word]);
+
+impl Equivalent<Cell> for Probe<'_> {
+    fn equivalent(&self, cell: &Cell) -> bool {
+        self.0 == cell.0 && self.1 == &*cell.1
+    }
+}
+
+/// The same on every machine, so that a limit on memory is met at the same step.
+fn bytes(parts: &[Word]) -> u64 {
+    64 + 8 * parts.len() as u64
+}
+
+#[derive(Default)]
+pub struct Heap {
+    /// Each after its parts.
+    cells: IndexSet<Cell, FxBuildHasher>,
+    pub bytes: u64,
+}
+
+impl Heap {
+    pub fn cells(&self) -> usize {
+        self.cells.len()
+    }
+
+    pub fn add(&mut self, head: Head, parts: &[Word]) -> Word {
+        let place = self.cells.get_index_of(&Probe(head, parts)).unwrap_or_else(|| {
+            self.bytes += bytes(parts);
+            self.cells.insert_full(Cell(head, parts.into())).0
+        });
+        Word(CELL + place as u64)
+    }
+
+    /// A small natural is seen as a large one with no digits.
+    pub fn get(&self, word: Word) -> (Head, &[Word]) {
+        match word.place().map(|place| &self.cells[place]) {
+            Some(Cell(head, parts)) => (*head, parts),
+            None => (Head::Large, &[]),
+        }
+    }
+
+    pub fn add_natural(&mut self, n: &BigUint) -> Word {
+        match u64::try_from(n) {
+            Ok(small) if small < CELL => Word(small),
+            _ => {
+                let digits: Vec<_> = n.iter_u32_digits().map(|digit| Word(digit.into())).collect();
+                self.add(Head::Large, &digits)
+            }
+        }
+    }
+
+    pub fn natural(&self, word: Word) -> BigUint {
+        match word.small() {
+            Some(small) => small.into(),
+            None => BigUint::new(self.get(word).1.iter().map(|digit| digit.0 as u32).collect()),
+        }
+    }
+
+    /// Frees every cell from `first` on that is no part of `root`, and returns the root's new word.
+    pub fn keep(&mut self, first: usize, root: Word) -> Word {
+        let young: Vec<Cell> = self.cells.drain(first..).collect();
+        let index = |word: &Word| word.place()?.checked_sub(first);
+        let mut live = vec![false; young.len()];
+        index(&root).into_iter().for_each(|at| live[at] = true);
+        for (at, Cell(_, parts)) in young.iter().enumerate().rev() {
+            self.bytes -= bytes(parts);
+            if live[at] {
+                parts.iter().filter_map(index).for_each(|part| live[part] = true);
+            }
+        }
+        let mut moved = Vec::with_capacity(young.len());
+        let forward = |word: Word, moved: &[Word]| index(&word).map_or(word, |at| moved[at]);
+        for (Cell(head, mut parts), live) in young.into_iter().zip(live) {
+            parts.iter_mut().for_each(|part| *part = forward(*part, &moved));
+            moved.push(if live { self.add(head, &parts) } else { Word::default() });
+        }
+        forward(root, &moved)
+    }
+
+    /// Naturals by size; data by constructor, and then field by field.
+    pub fn compare(&self, mut a: Word, mut b: Word) -> Ordering {
+        loop {
+            let ((a_head, a_parts), (b_head, b_parts)) = (self.get(a), self.get(b));
+            if a_head != b_head {
+                return a_head.cmp(&b_head);
+            }
+            if a_head == Head::Large {
+                return self.natural(a).cmp(&self.natural(b));
+            }
+            match a_parts.iter().zip(b_parts).find(|(a, b)| a != b) {
+                Some((a_part, b_part)) => (a, b) = (*a_part, *b_part),
+                None => return a_parts.len().cmp(&b_parts.len()),
+            }
+        }
+    }
+}

@@ -1,0 +1,111 @@
+//! Runs with seeded random choices. Only integers are drawn, so the odds are exact and a seed
+//! gives the same runs on every machine.
+
+use super::captures::Captures;
+use super::heap::Word;
+use super::machine::{Control, Event, MEMORY_BYTES, Machine, Odds};
+use super::{Distribution, Entry, fraction};
+use indexmap::IndexMap;
+use mast_syntax::Num;
+use mast_syntax::term::TermId;
+use num_bigint::BigUint;
+use num_integer::Integer;
+use rand_xoshiro::Xoshiro256StarStar;
+use rand_xoshiro::rand_core::{RngCore, SeedableRng};
+use rustc_hash::FxHashMap;
+use std::num::NonZeroU64;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Sampling {
+    pub seed: u64,
+    pub samples: NonZeroU64,
+    /// The limit for each run.
+    pub steps: u64,
+}
+
+struct Dice {
+    generator: Xoshiro256StarStar,
+    /// For each choice met so far, the running sums of its arms' whole weights.
+    thresholds: FxHashMap<TermId, Vec<BigUint>>,
+}
+
+/// Uniform below a positive bound, by rejection.
+fn below(generator: &mut Xoshiro256StarStar, bound: &BigUint) -> BigUint {
+    if let Ok(bound) = u64::try_from(bound) {
+        let excess = (bound - 1).leading_zeros();
+        loop {
+            let drawn = generator.next_u64().checked_shr(excess).unwrap_or(0);
+            if drawn < bound {
+                return drawn.into();
+            }
+        }
+    }
+    let (bits, digits) = (bound.bits(), bound.bits().div_ceil(32));
+    loop {
+        let drawn = BigUint::new((0..digits).map(|_| generator.next_u32()).collect());
+        let drawn = drawn >> (32 * digits - bits);
+        if drawn < *bound {
+            return drawn;
+        }
+    }
+}
+
+fn thresholds(arms: &[(Num, TermId)]) -> Vec<BigUint> {
+    let odds: Vec<_> = arms.iter().map(|(p, _)| fraction(p)).collect();
+    let common = odds.iter().fold(BigUint::from(1u8), |common, (_, bottom)| common.lcm(bottom));
+    let mut sum = BigUint::ZERO;
+    let add = |(top, bottom): &(BigUint, BigUint)| {
+        sum += top * (&common / bottom);
+        sum.clone()
+    };
+    odds.iter().map(add).collect()
+}
+
+impl Dice {
+    fn roll(&mut self, choice: TermId, machine: &mut Machine) -> Control {
+        match machine.odds(choice) {
+            Odds::Uniform(bound) => {
+                Control::Return(machine.heap.add_natural(&below(&mut self.generator, &bound)))
+            }
+            Odds::Arms(arms) => {
+                let sums = self.thresholds.entry(choice).or_insert_with(|| thresholds(arms));
+                let drawn = below(&mut self.generator, &sums[sums.len() - 1]);
+                Control::Evaluate(arms[sums.partition_point(|sum| *sum <= drawn)].1)
+            }
+        }
+    }
+}
+
+impl Entry {
+    /// The frequencies of the outcomes. There are fewer runs than asked for only if the distinct
+    /// outcomes fill half of the memory allowed.
+    pub fn sample(&self, Sampling { seed, samples, steps }: Sampling) -> Distribution {
+        let captures = Captures::new(&self.source.program);
+        let mut machine = Machine::new(&self.source.program, &captures, steps);
+        let generator = Xoshiro256StarStar::seed_from_u64(seed);
+        let mut dice = Dice { generator, thresholds: FxHashMap::default() };
+        let (mut counts, mut runs, mut stop) = (IndexMap::<Word, u64>::new(), 0, None);
+        while runs < samples.get() {
+            let first = machine.heap.cells();
+            let mut event = machine.start(self.def);
+            // A run that makes no choice stands for all of them.
+            let alike = if matches!(event, Event::Random(_)) { 1 } else { samples.get() - runs };
+            while let Event::Random(choice) = event {
+                let control = dice.roll(choice, &mut machine);
+                event = machine.run(control);
+            }
+            runs += alike;
+            if let Event::Done(value) = event {
+                *counts.entry(machine.heap.keep(first, value)).or_default() += alike;
+            } else {
+                machine.heap.keep(first, Word::default());
+                stop = stop.max(event.stop());
+            }
+            if machine.heap.bytes + 128 * counts.len() as u64 > MEMORY_BYTES / 2 {
+                break;
+            }
+        }
+        let weights = counts.into_iter().map(|(value, count)| (value, count.into()));
+        Distribution::new(machine.heap, &self.source.types.ctors, weights, runs.into(), stop)
+    }
+}
