@@ -2,6 +2,7 @@
 
 use mast_syntax::term::{Named, Program};
 use mast_syntax::{Error, Source, Span};
+use std::collections::BTreeMap;
 
 pub struct Entry {
     pub(super) source: Source,
@@ -30,48 +31,120 @@ impl Entry {
     /// `expression`, or else `main`, in the scope of every def of the decoded `text`.
     pub fn new(text: &str, expression: Option<&str>) -> Result<Entry, EntryError> {
         let source = mast_syntax::read(text).map_err(EntryError::Source)?;
-        let def = find(&source.program, expression.unwrap_or("main").trim());
-        match (def, expression) {
-            // The language lets no expression mention a program, so this is the way to run one.
-            (Some(def), _) if source.program.member(def).parameters.is_empty() => {
-                Ok(Entry { source, def })
-            }
-            (_, Some(expression)) => {
-                Entry::append(text, expression).map_err(EntryError::Expression)
-            }
-            (Some(_), None) => Entry::append(text, "main ()")
-                .map_err(|_| EntryError::Main("`main` takes arguments")),
-            (None, None) => Err(EntryError::Main("there is no `main`")),
+        let read = |expression| Extension::new(text, &source.program, expression).read();
+        if let Some(expression) = expression {
+            return read(expression).map_err(EntryError::Expression);
         }
+        let def = find(&source.program, "main").ok_or(EntryError::Main("there is no `main`"))?;
+        if source.program.member(def).parameters.is_empty() {
+            return Ok(Entry { source, def });
+        }
+        read("main ()").map_err(|_| EntryError::Main("`main` takes arguments"))
+    }
+}
+
+/// A source with an expression as one more def.
+///
+/// No def may mention a program, so each program that the expression mentions becomes a function
+/// of `()`, and each mention a call.
+struct Extension<'a> {
+    text: &'a str,
+    program: &'a Program,
+    expression: &'a str,
+    /// No name in either text starts with this.
+    fresh: String,
+    /// The places of those programs' names, in the text and in the expression.
+    definitions: Places,
+    mentions: Places,
+}
+
+/// The start and the end of each.
+type Places = BTreeMap<usize, usize>;
+
+fn replace(text: &str, places: &Places, change: impl Fn(&str) -> String) -> String {
+    let (mut changed, mut copied) = (String::new(), 0);
+    for (&start, &end) in places {
+        changed.extend([&text[copied..start], &change(&text[start..end])]);
+        copied = end;
+    }
+    changed + &text[copied..]
+}
+
+impl<'a> Extension<'a> {
+    fn new(text: &'a str, program: &'a Program, expression: &'a str) -> Self {
+        let mut fresh = String::from("expression");
+        while text.contains(&fresh) || expression.contains(&fresh) {
+            fresh += &"'".repeat(fresh.len());
+        }
+        let (definitions, mentions) = Default::default();
+        Extension { text, program, expression, fresh, definitions, mentions }
     }
 
-    /// Reads the expression as the body of one more def.
-    fn append(text: &str, expression: &str) -> Result<Entry, Error> {
-        let mut name = String::from("expression");
-        while text.contains(&name) || expression.contains(&name) {
-            name += &"'".repeat(name.len());
+    fn call(&self, name: &str) -> String {
+        format!("({}{name} ())", self.fresh)
+    }
+
+    /// All that comes before the expression.
+    fn preamble(&self) -> String {
+        let fresh = &self.fresh;
+        let mut text = replace(self.text, &self.definitions, |name| format!("{fresh}{name} ()"));
+        for (&start, &end) in &self.definitions {
+            let name = &self.text[start..end];
+            // A sig may need its def.
+            text += &format!("\ndef {name} = {}", self.call(name));
         }
         // `();` keeps the parameters of a `fun` from becoming the def's own.
-        let before = format!("{text}\nprivate def {name} _ = (); ");
-        let within = |Span { start, end }| Span {
-            start: start.saturating_sub(before.len()),
-            end: end.saturating_sub(before.len()),
-        };
-        let source = mast_syntax::read(&(before.clone() + expression)).map_err(|error| {
-            let message = ["the end of the file", "`def`, `sig` or `data`"]
-                .iter()
-                .fold(error.message, |message, end| {
-                    message.replace(end, "the end of the expression")
-                });
-            Error { span: within(error.span), message }
-        })?;
-        let last = source.program.defs.last().expect("a def was appended");
-        let def = Named(last.group, last.members.len() as u32 - 1);
-        let member = source.program.member(def);
-        if member.name != name {
-            let message = "expected one expression, found a def".into();
-            return Err(Error { span: within(member.span), message });
+        format!("{text}\nprivate def {fresh} _ = (); ")
+    }
+
+    /// From a place in the whole extended text to one in the expression as it was written.
+    fn written(&self, span: Span, preamble: usize) -> Span {
+        let growth = self.call("").len();
+        let [start, end] = [span.start, span.end].map(|offset| {
+            let back = |at: usize, mention: &usize| {
+                if at > *mention { at.saturating_sub(growth).max(*mention) } else { at }
+            };
+            self.mentions.keys().fold(offset.saturating_sub(preamble), back)
+        });
+        Span { start, end }
+    }
+
+    /// Notes that a name in the expression is a program's. Returns whether it is, and is new.
+    fn mention(&mut self, Span { start, end }: Span) -> bool {
+        let def = self.expression.get(start..end).and_then(|name| find(self.program, name));
+        let Some(def) = def else { return false };
+        let name = self.program.member(def).span;
+        self.definitions.insert(name.start, name.end);
+        self.mentions.insert(start, end).is_none()
+    }
+
+    fn read(mut self) -> Result<Entry, Error> {
+        loop {
+            let preamble = self.preamble();
+            let expression = replace(self.expression, &self.mentions, |name| self.call(name));
+            let Error { span, mut message } =
+                match mast_syntax::read(&(preamble.clone() + &expression)) {
+                    Ok(source) => {
+                        let last = source.program.defs.last().expect("a def was appended");
+                        let def = Named(last.group, last.members.len() as u32 - 1);
+                        let member = source.program.member(def);
+                        if member.name == self.fresh {
+                            return Ok(Entry { source, def });
+                        }
+                        Error {
+                            span: member.span,
+                            message: "expected one expression, found a def".into(),
+                        }
+                    }
+                    Err(error) => error,
+                };
+            let span = self.written(span, preamble.len());
+            if !(message.contains("` is a program") && self.mention(span)) {
+                for ending in ["the end of the file", "`def`, `sig` or `data`"] {
+                    message = message.replace(ending, "the end of the expression");
+                }
+                return Err(Error { span, message });
+            }
         }
-        Ok(Entry { source, def })
     }
 }

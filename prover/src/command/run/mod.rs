@@ -1,6 +1,7 @@
 //! `mast-prove run`
 
 mod report;
+mod rows;
 
 use super::import::deliver;
 use crate::evaluate::{DEFAULT_STEPS, Entry, EntryError, Horizon, Sampling};
@@ -48,7 +49,7 @@ pub struct Arguments {
     /// The calls and random choices that a run may make [default: 100000]
     #[arg(long, value_name = "N")]
     steps: Option<u64>,
-    /// How many of the likeliest values the histogram lists
+    /// How many values or ranges the histogram lists
     #[arg(long, value_name = "N", default_value = "20")]
     rows: NonZeroUsize,
     /// How to report

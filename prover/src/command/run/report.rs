@@ -1,8 +1,7 @@
 //! A distribution as a histogram, or as JSON.
 
+use super::rows;
 use crate::evaluate::{BigUint, Distribution, Sampling, Stop, Value};
-use mast_syntax::text::printable;
-use std::cmp::Reverse;
 use unicode_width::UnicodeWidthStr;
 
 const BAR_COLUMNS: u64 = 30;
@@ -10,8 +9,7 @@ const BAR_COLUMNS: u64 = 30;
 const LABEL_COLUMNS: usize = 40;
 /// A longer fraction is left to the JSON.
 const FRACTION_BITS: u64 = 64;
-/// The text of all values together, in each format.
-const HISTOGRAM_BYTES: usize = 4_000;
+/// The text of all values together.
 const JSON_BYTES: usize = 64 << 20;
 
 pub struct Report {
@@ -40,16 +38,6 @@ fn bar(weight: &BigUint, heaviest: &BigUint) -> String {
     "█".repeat(eighths / 8) + ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"][eighths % 8]
 }
 
-fn others(values: &[(Value, &BigUint)]) -> String {
-    let mut label = format!("{} others", values.len());
-    if let [(first, _), .., (last, _)] = values
-        && first.natural().is_some()
-    {
-        label += &format!(", {} to {}", first.show(LABEL_COLUMNS), last.show(LABEL_COLUMNS));
-    }
-    label
-}
-
 impl Report {
     pub fn json(&self) -> String {
         let Report { distribution, exact, sampling } = self;
@@ -70,7 +58,8 @@ impl Report {
     }
 
     pub fn histogram(&self, listed: usize) -> String {
-        let rows = self.rows(listed);
+        let mut rows = rows::rows(&self.distribution, listed);
+        rows.push(("unfinished".into(), self.distribution.unfinished_weight()));
         let heaviest =
             rows.iter().map(|(_, weight)| weight).max().unwrap_or(&BigUint::ZERO).clone();
         let amounts: Vec<_> = rows.iter().map(|(_, weight)| self.amount(weight)).collect();
@@ -91,29 +80,6 @@ impl Report {
         format!("{text}\n{}\n", self.summary())
     }
 
-    /// The likeliest values in order, then all others together, then what is unfinished.
-    fn rows(&self, listed: usize) -> Vec<(String, BigUint)> {
-        let mut outcomes: Vec<_> = self.distribution.weights().enumerate().collect();
-        // A row for one other value would hide it and save nothing.
-        let listed =
-            if outcomes.len() > listed.saturating_add(1) { listed } else { outcomes.len() };
-        outcomes.sort_by_key(|(_, (_, weight))| Reverse(*weight));
-        let (likeliest, rest) = outcomes.split_at_mut(listed);
-        let [likeliest, rest] = [likeliest, rest].map(|part| {
-            part.sort_by_key(|(place, _)| *place);
-            part.iter().map(|(_, outcome)| *outcome).collect::<Vec<_>>()
-        });
-        let room = (HISTOGRAM_BYTES / listed.max(1)).max(200);
-        let row =
-            |(value, weight): (Value, &BigUint)| (printable(&value.show(room)), weight.clone());
-        let mut rows: Vec<_> = likeliest.into_iter().map(row).collect();
-        if !rest.is_empty() {
-            rows.push((others(&rest), rest.iter().map(|(_, weight)| *weight).sum()));
-        }
-        rows.push(("unfinished".into(), self.distribution.unfinished_weight()));
-        rows
-    }
-
     /// A count of runs, or a fraction if it is short enough to read.
     fn amount(&self, weight: &BigUint) -> String {
         if !self.exact {
@@ -121,7 +87,7 @@ impl Report {
         }
         let probability = self.distribution.probability(weight);
         if probability.denom().bits() > FRACTION_BITS {
-            "…".into()
+            String::new()
         } else {
             probability.to_string()
         }

@@ -164,7 +164,9 @@ impl<'p> Machine<'p> {
             {
                 // What a local function captured is in the registers wherever its name is in scope.
                 // Only its recursive calls need it saved.
-                if let Some(slot) = self.captures.slot(named.0) && self.program.group(named.0).recursive {
+                if let Some(slot) = self.captures.slot(named.0)
+                    && self.program.group(named.0).recursive
+                {
                     let slots = self.captures.of_group(named.0);
                     if matches!(name, Term::Name(_)) {
                         self.registers[slot as usize] = self.capture(Head::Group, slots, None);
