@@ -36,6 +36,13 @@ pub struct Claim {
     pub extensions: Vec<&'static str>,
 }
 
+impl Claim {
+    #[doc(hidden)]
+    pub fn new(name: String, ty: String, extensions: Vec<&'static str>) -> Claim {
+        Claim { name, ty, extensions }
+    }
+}
+
 /// Why a source is not verified. It displays the place and the cause.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error(String);

@@ -2,5 +2,9 @@
 #![doc(hidden)]
 
 pub mod command;
+pub mod diagnose;
 pub mod evaluate;
 pub mod import;
+pub mod infer;
+pub mod reason;
+pub mod witness;

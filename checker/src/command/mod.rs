@@ -7,6 +7,7 @@ pub mod report;
 use crate::{Claim, kernel, show};
 use clap::Parser;
 use files::Entry;
+use mast_cert::Certificate;
 use mast_syntax::{Families, Source, limits, text};
 use report::{FileReport, Format, Output, Problem};
 use std::num::NonZeroUsize;
@@ -79,7 +80,9 @@ pub fn verify_path(path: &Path, core_only: bool) -> FileReport {
 
 pub fn verify_text(text: &str, certificate: Result<&[u8], String>, core_only: bool) -> FileReport {
     match read(text) {
-        Ok(mut source) => verify_source(&mut source, text, certificate, core_only),
+        Ok(mut source) => {
+            verify_source(&mut source, text, certificate.and_then(decode).as_ref(), core_only)
+        }
         Err(error) => FileReport::failed(Problem::source(error.message).at(text, Some(error.span))),
     }
 }
@@ -94,18 +97,19 @@ pub fn read(text: &str) -> Result<Source, mast_syntax::Error> {
     Ok(source)
 }
 
+pub fn decode(bytes: &[u8]) -> Result<Certificate, String> {
+    limits::with_work(limits::READING_WORK, || mast_cert::decode(bytes))
+        .map_err(|why| format!("the certificate is damaged: {why}"))
+}
+
 pub fn verify_source(
     source: &mut Source,
     text: &str,
-    certificate: Result<&[u8], String>,
+    certificate: Result<&Certificate, &String>,
     core_only: bool,
 ) -> FileReport {
-    let outcome = limits::with_work(limits::CHECKING_WORK, || {
-        let decode = |bytes| {
-            mast_cert::decode(bytes).map_err(|why| format!("the certificate is damaged: {why}"))
-        };
-        let certificate = certificate.and_then(decode).map_err(Problem::certificate)?;
-        kernel::check(source, &certificate)
+    let outcome = certificate.map_err(Problem::certificate).and_then(|certificate| {
+        limits::with_work(limits::CHECKING_WORK, || kernel::check(source, certificate))
             .map_err(|rejection| Problem::certificate(rejection.message).at(text, rejection.span))
     });
     let mut report = FileReport::default();

@@ -112,7 +112,7 @@ fn check_weights(law: &Law) -> Checked<()> {
 }
 
 /// `Σ p·μ`. Equal types are added together, where the first of them stands.
-fn mix<'l>(parts: impl Iterator<Item = (&'l Num, &'l Law)>) -> Checked<Law> {
+pub fn mix<'l>(parts: impl Iterator<Item = (&'l Num, &'l Law)>) -> Checked<Law> {
     let (mut sum, mut places) = (Law::new(), std::collections::BTreeMap::new());
     for (p, law) in parts {
         limits::spend(4 * law.len())?;

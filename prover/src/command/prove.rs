@@ -1,0 +1,130 @@
+//! One source file, from its text to a certificate on disk.
+
+use crate::{diagnose, infer, reason};
+use mast_cert::Certificate;
+use mast_syntax::{Source, limits};
+use mast_verify::command::report::{FileReport, Problem};
+use mast_verify::command::{self as verifier, files};
+use mast_verify::{Claim, show};
+use std::io::{self, Write};
+use std::path::Path;
+
+/// `progress` is given the number of claims done, and of all claims.
+pub fn file(path: &Path, core_only: bool, progress: impl FnMut(usize, usize)) -> FileReport {
+    let text = match files::read_source(path) {
+        Ok(text) => text,
+        Err(why) => return FileReport::failed(Problem::source(why)),
+    };
+    let existing = files::read_certificate(path).ok();
+    let (mut report, fresh) = text_with(path, &text, existing.as_deref(), core_only, progress);
+    if let Some(Err(error)) = fresh.map(|bytes| replace(&files::certificate_path(path), &bytes)) {
+        report
+            .problems
+            .push(Problem::certificate(format!("cannot write the certificate: {error}")));
+    }
+    report
+}
+
+/// Also returns a new certificate, if all is proved and `existing` does not already show it.
+pub fn text_with(
+    path: &Path,
+    text: &str,
+    existing: Option<&[u8]>,
+    core_only: bool,
+    mut progress: impl FnMut(usize, usize),
+) -> (FileReport, Option<Vec<u8>>) {
+    let mut source = match verifier::read(text) {
+        Ok(source) => source,
+        Err(error) => return (FileReport::failed(diagnose::malformed(path, text, &error)), None),
+    };
+    // The checker starts from the types of the source alone, as it does in `mast-verify`.
+    let unused = source.types.clone();
+    if let Some(Ok(certificate)) = existing.map(verifier::decode) {
+        let report = checked(&mut source, text, &certificate, core_only);
+        if report.problems.is_empty() {
+            return (report, None);
+        }
+        source.types = unused.clone();
+    }
+    let claims = source.claims.len();
+    let outcome = infer::prove(&mut source, core_only, |done| progress(done, claims));
+    let Some(certificate) = &outcome.certificate else {
+        return (unproved(path, text, &source, &outcome, core_only), None);
+    };
+    let bytes = mast_cert::encode(certificate);
+    drop(outcome);
+    source.types = unused;
+    let decoded = match bytes.len() as u64 {
+        size if size > limits::CERTIFICATE_BYTES => {
+            Err(files::too_large(limits::CERTIFICATE_BYTES))
+        }
+        _ => verifier::decode(&bytes),
+    };
+    let mut report = match &decoded {
+        Ok(certificate) => checked(&mut source, text, certificate, core_only),
+        Err(why) => verifier::verify_source(&mut source, text, Err(why), core_only),
+    };
+    for problem in &mut report.problems {
+        problem.message = format!(
+            "not proved: the checker refuses the proof that was found: {}",
+            problem.message
+        );
+    }
+    let fresh = report.problems.is_empty().then_some(bytes);
+    (report, fresh)
+}
+
+fn checked(
+    source: &mut Source,
+    text: &str,
+    certificate: &Certificate,
+    core_only: bool,
+) -> FileReport {
+    let mut report = verifier::verify_source(source, text, Ok(certificate), core_only);
+    if report.problems.is_empty() {
+        let reasons = reason::of_lemmas(&certificate.lemmas, &certificate.steps);
+        report.reasons =
+            certificate.proofs.iter().map(|proof| reasons[proof.0 as usize].clone()).collect();
+    }
+    report
+}
+
+fn unproved(
+    path: &Path,
+    text: &str,
+    source: &Source,
+    outcome: &infer::Outcome,
+    core_only: bool,
+) -> FileReport {
+    let mut report = FileReport {
+        problems: diagnose::unproved(path, text, source, outcome, core_only),
+        ..FileReport::default()
+    };
+    for (claim, proved) in source.claims.iter().zip(&outcome.claims) {
+        let extensions = proved.as_ref().map_or(Vec::new(), |proved| proved.families.names());
+        let (name, ty) = (
+            source.program.member(claim.def).name.clone(),
+            show::law(&claim.stated, &source.types),
+        );
+        report.claims.push((Claim::new(name, ty, extensions), proved.is_ok()));
+        report.reasons.push(proved.as_ref().map_or(String::new(), |proved| proved.reason.clone()));
+    }
+    report
+}
+
+/// Whatever happens, the path holds the old bytes or the new ones, whole.
+fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let folder =
+        path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let mut builder = tempfile::Builder::new();
+    builder.prefix(".mast-").suffix(".tmp");
+    #[cfg(unix)]
+    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+    let mut draft = builder.tempfile_in(folder)?;
+    draft.write_all(bytes)?;
+    // A crash must not leave an empty file in place of a certificate. A first one replaces nothing.
+    if path.exists() {
+        draft.as_file().sync_all()?;
+    }
+    draft.persist(path).map(drop).map_err(|failure| failure.error)
+}

@@ -1,0 +1,96 @@
+//! One law for several branches.
+
+use super::Prover;
+use super::env::{Env, Facts};
+use super::failure::Inferred;
+use super::sketch::Sketch;
+use mast_syntax::Num;
+use mast_syntax::term::TermId;
+use mast_syntax::types::{Law, surely};
+use mast_verify::kernel;
+
+/// Branches, each with the facts that hold inside it.
+pub(super) type Branches = Vec<(Sketch, Facts)>;
+
+impl Prover<'_> {
+    /// The law of a coin between branches.
+    pub(super) fn mixed<'w>(
+        &mut self,
+        env: &Env,
+        term: TermId,
+        weights: impl Iterator<Item = &'w Num>,
+        branches: Branches,
+    ) -> Inferred<(Law, Vec<Sketch>)> {
+        // Two closures may end up with one type, which the kernel would merge.
+        let closures = branches.len() > 1
+            && branches
+                .iter()
+                .flat_map(|(sketch, _)| &sketch.law)
+                .any(|(_, ty)| self.holds_closure(*ty));
+        if closures || env.tail.is_some() || (branches.len() > 1 && !env.matters(term)) {
+            return self.collapsed(env, branches);
+        }
+        let weights: Vec<Num> = weights.cloned().collect();
+        let law = kernel::mix(weights.iter().zip(branches.iter().map(|(sketch, _)| &sketch.law)))?;
+        Ok((law, branches.into_iter().map(|(sketch, _)| sketch).collect()))
+    }
+
+    /// One law for branches that an adversary picks from.
+    pub(super) fn any(
+        &mut self,
+        env: &Env,
+        term: TermId,
+        mut branches: Branches,
+    ) -> Inferred<(Law, Vec<Sketch>)> {
+        if env.tail.is_some() || branches.is_empty() || (branches.len() > 1 && !env.matters(term)) {
+            return self.collapsed(env, branches);
+        }
+        if let Some(n) = self.provisional_pick(env, &branches) {
+            branches = vec![branches.swap_remove(n)];
+        }
+        let Some(law) = self.common_law(env, &branches)? else {
+            return self.collapsed(env, branches);
+        };
+        let premises = branches
+            .into_iter()
+            .map(|(sketch, facts)| self.coerce_law(sketch, law.clone(), &facts));
+        Ok((law.clone(), premises.collect::<Inferred<_>>()?))
+    }
+
+    /// A law with several outcomes that all branches have: one's own, or the join of like weights.
+    fn common_law(&mut self, env: &Env, branches: &Branches) -> Inferred<Option<Law>> {
+        let shortest = branches.iter().map(|(sketch, _)| &sketch.law).min_by_key(|law| law.len());
+        let Some(law) = shortest.filter(|law| law.len() > 1 || branches.len() == 1) else {
+            return Ok(None);
+        };
+        let mut all = true;
+        for (sketch, facts) in branches {
+            all = all && (sketch.law == *law || self.law_map(&sketch.law, law, facts)?.is_some());
+        }
+        let weights = |law: &Law| law.iter().map(|(p, _)| p.clone()).collect::<Vec<_>>();
+        if all || branches.iter().any(|(sketch, _)| weights(&sketch.law) != weights(law)) {
+            return Ok(all.then(|| law.clone()));
+        }
+        let mut joined = Law::new();
+        for (n, (p, _)) in law.iter().enumerate() {
+            let column: Vec<_> =
+                branches.iter().map(|(sketch, facts)| (sketch.law[n].1, facts)).collect();
+            joined.push((p.clone(), self.join(&column, env.strategy())?));
+        }
+        Ok(Some(joined))
+    }
+
+    /// All branches at one type, which in the tail of a state covers its result so far.
+    fn collapsed(&mut self, env: &Env, branches: Branches) -> Inferred<(Law, Vec<Sketch>)> {
+        let outcomes = branches
+            .iter()
+            .flat_map(|(sketch, facts)| sketch.law.iter().map(move |(_, ty)| (*ty, facts)));
+        let mut all: Vec<_> = outcomes.filter(|(ty, _)| *ty != self.never).collect();
+        all.extend(env.tail.filter(|_| !all.is_empty()).map(|ty| (ty, &env.facts)));
+        let law = surely(self.join(&all, env.strategy())?);
+        let premises = branches
+            .into_iter()
+            .map(|(sketch, facts)| self.coerce_law(sketch, law.clone(), &facts));
+        Ok((law.clone(), premises.collect::<Inferred<_>>()?))
+    }
+}

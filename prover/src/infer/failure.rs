@@ -1,0 +1,90 @@
+//! Why an attempt failed, in enough detail to explain it.
+
+use super::split::Want;
+use mast_syntax::Size;
+use mast_syntax::limits::Limit;
+use mast_syntax::term::{Named, TermId};
+use mast_syntax::types::Law;
+use mast_verify::kernel::tree::Tree;
+use mast_verify::kernel::{self, Fault, Obligation};
+use std::rc::Rc;
+
+pub enum Failure {
+    Limit(Limit),
+    /// The paper's rules have no type for this term.
+    BeyondCore(TermId),
+    /// The kernel refused the derivation at this term, for want of this premise.
+    Refused(Option<TermId>, &'static str),
+    /// The best law found for a term, or for the def as a whole, is not the one it must have.
+    Mismatch {
+        term: Option<TermId>,
+        found: Law,
+        wanted: Law,
+    },
+    /// No witness was found for a recursion.
+    Endless(Box<Endless>),
+    /// The call at this term is of a def that was not proved for its arguments.
+    Callee(TermId, Named, Rc<Failure>),
+}
+
+pub struct Endless {
+    pub obligation: Obligation,
+    /// Each state's tree after all the cuts that were found.
+    pub uncut: Vec<Tree>,
+    /// For each state, where its calls are written.
+    pub calls: Vec<Vec<CallSite>>,
+}
+
+#[derive(Clone)]
+pub struct CallSite {
+    /// The application.
+    pub term: TermId,
+    pub callee: usize,
+    pub sizes: Vec<Size>,
+}
+
+/// Why inference unwinds.
+pub(super) enum Stop {
+    /// To split a variable further out, and try again from there.
+    Split(Box<Want>),
+    /// To start the attempt again, with a closure's type now fixed in advance.
+    Retry,
+    Failed(Rc<Failure>),
+}
+
+pub(super) type Inferred<T> = Result<T, Stop>;
+
+impl From<Failure> for Stop {
+    fn from(failure: Failure) -> Stop {
+        Stop::Failed(Rc::new(failure))
+    }
+}
+
+impl From<Limit> for Stop {
+    fn from(limit: Limit) -> Stop {
+        Failure::Limit(limit).into()
+    }
+}
+
+impl Failure {
+    pub(super) fn of_kernel(fault: Fault, term: Option<TermId>) -> Failure {
+        match fault {
+            Fault::Premise(premise) => Failure::Refused(term, premise),
+            Fault::Limit(limit) => Failure::Limit(limit),
+        }
+    }
+
+    /// The failure at the end of a chain of callees.
+    pub fn root(&self) -> &Failure {
+        match self {
+            Failure::Callee(_, _, inner) => inner.root(),
+            _ => self,
+        }
+    }
+}
+
+impl From<kernel::Failure> for Stop {
+    fn from(failure: kernel::Failure) -> Stop {
+        Failure::of_kernel(failure.fault, None).into()
+    }
+}

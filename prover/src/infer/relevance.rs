@@ -1,0 +1,155 @@
+//! Which values matter: to termination, or to a result that the caller wants to know about.
+//! The rest is typed coarsely, which keeps a chain of coin flips from doubling the proof.
+
+use super::Prover;
+use super::survey::{callee, parts};
+use mast_syntax::limits::{self, Limited};
+use mast_syntax::term::{GroupId, Named, Pattern, Term, TermId, Var};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::rc::Rc;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Interest {
+    /// The def's result matters.
+    pub result: bool,
+    /// A recursive function's first argument matters, as the paper counts with it.
+    pub counter: bool,
+}
+
+pub struct Relevance {
+    first: TermId,
+    terms: Vec<bool>,
+    vars: FxHashSet<Var>,
+}
+
+impl Relevance {
+    pub fn term(&self, term: TermId) -> bool {
+        self.terms[(term - self.first) as usize]
+    }
+
+    pub fn var(&self, var: Var) -> bool {
+        self.vars.contains(&var)
+    }
+}
+
+impl Prover<'_> {
+    /// For the def that holds `group`.
+    pub(super) fn relevance(
+        &mut self,
+        group: GroupId,
+        interest: Interest,
+    ) -> Limited<Rc<Relevance>> {
+        let key = (self.survey.def_of[group as usize], interest);
+        if let Some(known) = self.relevances.get(&key) {
+            return Ok(known.clone());
+        }
+        let _level = limits::descend()?;
+        let (program, def) = (self.program, &self.program.defs[key.0]);
+        limits::spend(2 * def.terms.len())?;
+        let mut found = Relevance {
+            first: def.terms.start,
+            terms: vec![false; def.terms.len()],
+            vars: FxHashSet::default(),
+        };
+        let (sources, mut pending) = self.flows(key.0, interest)?;
+        if interest.result {
+            pending.extend(program.group(def.group).members.iter().map(|member| member.body));
+        }
+        while let Some(id) = pending.pop() {
+            if std::mem::replace(&mut found.terms[(id - found.first) as usize], true) {
+                continue;
+            }
+            match program.term(id) {
+                Term::Var(var) if found.vars.insert(*var) => {
+                    pending.extend(sources.get(var).into_iter().flatten())
+                }
+                Term::Let(_, _, body) => pending.push(*body),
+                Term::Apply(head, arguments) => match callee(program, *head) {
+                    Some(named) if named.0 >= def.group => pending.push(program.member(named).body),
+                    Some(named) => self.push_relevant(
+                        named,
+                        arguments,
+                        Interest { result: true, ..interest },
+                        &mut pending,
+                    )?,
+                    None => {}
+                },
+                term => parts(term, |part| pending.push(part)),
+            }
+        }
+        let found = Rc::new(found);
+        self.relevances.insert(key, found.clone());
+        Ok(found)
+    }
+
+    /// The terms that each variable gets its value from, and the terms that always matter.
+    fn flows(
+        &mut self,
+        def: usize,
+        interest: Interest,
+    ) -> Limited<(FxHashMap<Var, Vec<TermId>>, Vec<TermId>)> {
+        let (program, def) = (self.program, &self.program.defs[def]);
+        let (mut sources, mut roots) = (FxHashMap::<Var, Vec<TermId>>::default(), Vec::new());
+        for id in def.terms.clone() {
+            match program.term(id) {
+                Term::Let(var, bound, _) => sources.entry(*var).or_default().push(*bound),
+                Term::Match(value, arms, _) => {
+                    roots.extend(
+                        (arms.len() > 1
+                            && arms.iter().any(|(_, arm)| self.survey.risky[*arm as usize]))
+                        .then_some(*value),
+                    );
+                    let mut patterns: Vec<_> = arms.iter().map(|(pattern, _)| *pattern).collect();
+                    while let Some(pattern) = patterns.pop() {
+                        match program.pattern(pattern) {
+                            Pattern::Bind(var) => sources.entry(*var).or_default().push(*value),
+                            Pattern::Succ(inner) => patterns.push(*inner),
+                            Pattern::Construct(_, fields) => patterns.extend(fields),
+                            Pattern::Numeral(_) => {}
+                        }
+                    }
+                }
+                Term::Apply(head, arguments) => match callee(program, *head) {
+                    Some(named) if named.0 >= def.group => {
+                        for (var, argument) in
+                            program.member(named).parameters.iter().zip(arguments)
+                        {
+                            sources.entry(*var).or_default().push(*argument);
+                        }
+                        roots.extend(
+                            (interest.counter && program.group(named.0).recursive)
+                                .then_some(arguments[0]),
+                        );
+                    }
+                    Some(named) if self.survey.risky[id as usize] => {
+                        self.push_relevant(
+                            named,
+                            arguments,
+                            Interest { result: false, ..interest },
+                            &mut roots,
+                        )?;
+                    }
+                    Some(_) => {}
+                    None => roots.extend([*head, arguments[0]]),
+                },
+                _ => {}
+            }
+        }
+        Ok((sources, roots))
+    }
+
+    /// Adds the arguments that matter to an earlier def.
+    fn push_relevant(
+        &mut self,
+        named: Named,
+        arguments: &[TermId],
+        interest: Interest,
+        pending: &mut Vec<TermId>,
+    ) -> Limited<()> {
+        let inside = self.relevance(named.0, interest)?;
+        let parameters = self.program.member(named).parameters.iter().zip(arguments);
+        pending
+            .extend(parameters.filter(|(var, _)| inside.var(**var)).map(|(_, argument)| *argument));
+        Ok(())
+    }
+}

@@ -1,0 +1,58 @@
+//! How much a proof attempt keeps track of. Cheap attempts come first.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Grain {
+    /// Only the paper's rules.
+    Core,
+    /// Guards count, and a recursive function has one state.
+    Sizes,
+    /// States for shapes and for the ranges that tests tell apart; laws of recursive functions.
+    Shapes,
+    /// States for exact values, up to a limit.
+    Values,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Strategy {
+    pub grain: Grain,
+    /// Whether a function that is forgotten, but for being total, must stay reusable.
+    pub reuse: bool,
+    /// Whether a recursive def's `sig` is taken as its one state, in place of inference.
+    pub guided: bool,
+}
+
+impl Strategy {
+    pub const CORE: Strategy = Strategy { grain: Grain::Core, reuse: false, guided: false };
+
+    pub fn is_core(self) -> bool {
+        self.grain == Grain::Core
+    }
+
+    /// What is worth trying on a def, in order.
+    pub fn all(core_only: bool, higher_order: bool, has_sig: bool) -> Vec<Strategy> {
+        let mut all = Vec::new();
+        for grain in [Grain::Core, Grain::Sizes, Grain::Shapes, Grain::Values] {
+            for (reuse, guided) in [(true, false), (false, false), (true, true), (false, true)] {
+                let reuse_fits = if grain == Grain::Core { !reuse } else { reuse || higher_order };
+                if reuse_fits && (has_sig || !guided) && (grain == Grain::Core || !core_only) {
+                    all.push(Strategy { grain, reuse, guided });
+                }
+            }
+        }
+        all
+    }
+
+    /// How many terms a `let` may check again in order to keep a law.
+    pub fn allowance(self) -> u64 {
+        match self.grain {
+            Grain::Core | Grain::Sizes => 4_000,
+            Grain::Shapes => 20_000,
+            Grain::Values => 400_000,
+        }
+    }
+
+    /// The widest range that is taken value by value.
+    pub fn enumerated(self) -> i64 {
+        if self.grain == Grain::Values { 1024 } else { 16 }
+    }
+}
