@@ -4,7 +4,7 @@ use crate::limits::{self, Limited};
 use crate::term::{Def, Named, Op, Pattern, PatternId, Program, Term, TermId};
 use crate::types::{BOOL, CtorId, DataId, Ty, Type, Types};
 use crate::{Result, Span};
-use std::collections::HashMap;
+use std::{cell::Cell, collections::HashMap};
 
 /// A place in [`SimpleTypes`].
 pub type Simple = usize;
@@ -24,7 +24,7 @@ struct Node {
     /// Its parts in `SimpleTypes::parts`.
     parts: std::ops::Range<usize>,
     /// Itself, or a node it was unified with.
-    same_as: Simple,
+    same_as: Cell<Simple>,
 }
 
 #[derive(Default)]
@@ -43,9 +43,10 @@ impl SimpleTypes {
 
     /// The node that stands for all those unified with this one.
     pub fn root(&self, mut ty: Simple) -> Simple {
-        while self.nodes[ty].same_as != ty {
-            limits::charge(1);
-            ty = self.nodes[ty].same_as;
+        while let Some(parent) = Some(self.nodes[ty].same_as.get()).filter(|parent| *parent != ty) {
+            // Halving the path as it is walked keeps later walks short.
+            self.nodes[ty].same_as.set(self.nodes[parent].same_as.get());
+            ty = self.nodes[ty].same_as.get();
         }
         ty
     }
@@ -59,7 +60,7 @@ impl SimpleTypes {
         limits::charge(2 + parts.len());
         let (first, same_as) = (self.parts.len(), self.nodes.len());
         self.parts.extend(parts);
-        self.nodes.push(Node { head, parts: first..self.parts.len(), same_as });
+        self.nodes.push(Node { head, parts: first..self.parts.len(), same_as: same_as.into() });
         same_as
     }
 
@@ -67,25 +68,17 @@ impl SimpleTypes {
         self.add(Head::Unknown, &[])
     }
 
-    fn shorten_path(&mut self, mut ty: Simple) -> Simple {
-        let root = self.root(ty);
-        while ty != root {
-            ty = std::mem::replace(&mut self.nodes[ty].same_as, root);
-        }
-        root
-    }
-
     /// Returns the heads that clash, if any do. Cycles are looked for afterwards.
     fn unify(&mut self, a: Simple, b: Simple) -> Limited<Option<(Head, Head)>> {
         let _level = limits::descend()?;
-        let (a, b) = (self.shorten_path(a), self.shorten_path(b));
+        let (a, b) = (self.root(a), self.root(b));
         match (self.nodes[a].head, self.nodes[b].head) {
             _ if a == b => {}
-            (Head::Unknown, _) => self.nodes[a].same_as = b,
-            (_, Head::Unknown) => self.nodes[b].same_as = a,
+            (Head::Unknown, _) => self.nodes[a].same_as.set(b),
+            (_, Head::Unknown) => self.nodes[b].same_as.set(a),
             (x, y) if x != y => return Ok(Some((x, y))),
             _ => {
-                self.nodes[a.max(b)].same_as = a.min(b);
+                self.nodes[a.max(b)].same_as.set(a.min(b));
                 for (x, y) in self.nodes[a].parts.clone().zip(self.nodes[b].parts.clone()) {
                     if let Some(clash) = self.unify(self.parts[x], self.parts[y])? {
                         return Ok(Some(clash));

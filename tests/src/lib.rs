@@ -1,5 +1,7 @@
 //! What the tests share: a scratch folder in which to run the two commands.
 
+pub mod shapes;
+
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 use std::sync::OnceLock;

@@ -65,7 +65,17 @@ pub fn widened(low: &Num, high: &Option<Num>, thresholds: &[Num]) -> Limited<(Nu
 }
 
 impl Keying<'_> {
+    /// Sizes that are nearly the same share a variable, which lets a potential follow their maximum.
     fn anchor(&mut self, size: &Size) -> Limited<Size> {
+        const NEAR: i64 = 2;
+        let shares = self.env.strategy().grain >= Grain::Shapes && !size.terms().is_empty();
+        for (v, known) in (self.outside.first..).zip(&self.key.sizes).filter(|_| shares) {
+            let (Some(size), Some(known)) = (&size.0, &known.0) else { continue };
+            let offset = size.0.minus(&known.0)?.to_i64().filter(|c| (c - 1).abs() <= NEAR);
+            if let (true, Some(offset)) = (size.1 == known.1, offset) {
+                return Ok(Size::variable(v, offset));
+            }
+        }
         self.key.sizes.push(size.minus(&Num::ONE)?);
         Ok(Size::variable(self.outside.first + self.key.sizes.len() as SizeVar - 1, 1))
     }

@@ -130,7 +130,9 @@ impl Prover<'_> {
                 return Ok(self.total(top, env.strategy().reuse)?);
             }
             Type::Nat(Nat(size, ..)) if env.strategy().is_core() => {
-                let least = size.as_offset().map_or(Ok(Num::ZERO), |(_, c)| Num::ONE.monus(c))?;
+                // The paper's result is `ν[i+1/i]`, so the letrec's own variable has a successor.
+                let own = size.as_offset().filter(|(v, _)| *v + 1 == env.scope.ceiling);
+                let least = own.map_or(Ok(Num::ZERO), |(_, c)| Num::ONE.monus(c))?;
                 Type::Nat(Nat::below(
                     Some(size.plus(&least)?).filter(Size::is_core).unwrap_or(Size::INFINITE),
                 ))

@@ -1,0 +1,98 @@
+//! Programs of any length, in the shapes whose growth is measured.
+
+/// A name, and the program of that shape at a given length.
+pub type Shape = (&'static str, fn(usize) -> String);
+
+pub const SHAPES: [Shape; 8] = [
+    ("defs, each using the one before", defs),
+    ("walks, each using the one before", walks),
+    ("helpers, each bounding the next", helpers),
+    ("lets, each flipping a coin", lets),
+    ("lets inside a retry loop", lets_in_loop),
+    ("arms of one choose", arms),
+    ("Markov chain of mutual defs", chain_of_defs),
+    ("Markov chain in one match", chain_in_match),
+];
+
+fn lines(range: std::ops::Range<usize>, line: impl Fn(usize) -> String) -> String {
+    range.map(|n| line(n) + "\n").collect()
+}
+
+pub fn defs(count: usize) -> String {
+    "def f0 n = n\n".to_owned()
+        + &lines(1..count, |n| format!("def f{n} n = f{} n (+) n + 1", n - 1))
+}
+
+pub fn walks(count: usize) -> String {
+    let walk = |n| {
+        format!(
+            "def f{n} n = match n {{ 0 -> f{} 2 | S m -> f{n} m (+)[2/3] f{n} (m + 2) }}",
+            n - 1
+        )
+    };
+    "def f0 n = n + 0\n".to_owned() + &lines(1..count, walk)
+}
+
+/// The last def ends only because no helper grows its argument.
+pub fn helpers(count: usize) -> String {
+    let chain = lines(1..count, |n| format!("def f{n} n = f{} (n - 1) (+) n", n - 1));
+    format!(
+        "def f0 n = n / 2\n{chain}def down n = if n == 0 then 0 else down (f{} (n - 1))\n",
+        count - 1
+    )
+}
+
+fn coins(count: usize) -> String {
+    lines(1..count + 1, |n| format!("  let x{n} = x{0} (+) x{0} + 1 in", n - 1))
+}
+
+pub fn lets(count: usize) -> String {
+    format!("def f x0 =\n{}  x{count}\n", coins(count))
+}
+
+pub fn lets_in_loop(count: usize) -> String {
+    format!("def f x0 =\n{}  if flip 1/2 then x{count} else f x{count}\n", coins(count))
+}
+
+/// A walk with a different step in each arm.
+pub fn arms(count: usize) -> String {
+    let arms = lines(1..count, |n| format!("  | 1 -> walk (m + {n})"));
+    let down = count * count;
+    format!(
+        "def walk n = match n {{ 0 -> 0 | S m -> choose {{\n  | {down} -> walk m\n{arms}}} }}\n"
+    )
+}
+
+/// Each state steps on or jumps, and only the last can stop.
+fn step(n: usize, count: usize, state: impl Fn(usize) -> String) -> String {
+    let next = if n + 1 == count { "0".to_owned() } else { state(n + 1) };
+    format!("{next} (+) {}", state((n * 7 + 3) % (n + 1)))
+}
+
+pub fn chain_of_defs(count: usize) -> String {
+    let keyword = |n| if n == 0 { "def" } else { "and" };
+    lines(0..count, |n| {
+        format!("{} s{n} () = {}", keyword(n), step(n, count, |to| format!("s{to} ()")))
+    })
+}
+
+pub fn chain_in_match(count: usize) -> String {
+    let arms =
+        lines(0..count, |n| format!("  | {n} -> {}", step(n, count, |to| format!("go {to}"))));
+    format!("def go state = match state {{\n{arms}  | _ -> 0\n}}\n")
+}
+
+/// A fair walk with a jump of this length.
+pub fn jump(length: u64) -> String {
+    format!(
+        "def walk n = match n {{ 0 -> 0 | S m -> walk (m + {length}) (+)[1/{length}] walk m }}\n"
+    )
+}
+
+/// A rejection sampler over this many values.
+pub fn word(values: u64) -> String {
+    format!(
+        "def draw () = let x = uniform {values} in if x < {} then x % 10 else draw ()\n",
+        values / 10 * 10
+    )
+}
