@@ -1,21 +1,34 @@
 //! The command line.
 
+mod batch;
+mod completions;
+pub mod guard;
 mod import;
+mod progress;
 pub mod prove;
 mod run;
+mod survey;
+mod watch;
 
 use clap::{Parser, Subcommand};
-use mast_verify::command::files::{self, Entry};
-use mast_verify::command::report::{FileReport, Output, Problem};
-use mast_verify::command::{self as verifier, parallel};
-use std::path::Path;
+use mast_verify::command::{self as verifier, files};
 use std::process::ExitCode;
+
+const EXAMPLES: &str = "Examples:
+  mast-prove walk.mast          prove walk.mast and write walk.mast.cert
+  mast-prove --quiet .          prove every .mast file below, reporting only what fails
+  mast-prove --watch src        prove each source again whenever it is saved
+  mast-prove run walk.mast      sample `main` and draw a histogram
+
+Exit codes: 0 every claim is proved; 1 a claim is unproved, or a certificate cannot be written;
+2 a source or the command line is wrong, or there is nothing to prove.";
 
 /// Proves that probabilistic programs end with probability 1, and writes certificates
 #[derive(Parser)]
 #[command(
     name = "mast-prove",
     version,
+    after_help = EXAMPLES,
     args_conflicts_with_subcommands = true,
     subcommand_negates_reqs = true
 )]
@@ -25,35 +38,27 @@ struct Arguments {
     command: Option<Command>,
     #[command(flatten)]
     common: verifier::Arguments,
+    /// Keep running, and prove each source that changes or appears
+    #[arg(long, short)]
+    watch: bool,
 }
 
 #[derive(Subcommand)]
 enum Command {
     Run(run::Arguments),
     Import(import::Arguments),
+    Survey(survey::Arguments),
+    Completions(completions::Arguments),
 }
 
 pub fn main() -> ExitCode {
-    let arguments: Arguments = verifier::parse_arguments();
-    match arguments.command {
+    let Arguments { command, common, watch } = verifier::parse_arguments();
+    match command {
         Some(Command::Import(arguments)) => import::main(arguments),
         Some(Command::Run(arguments)) => run::main(arguments),
-        None => prove_all(&arguments.common),
+        Some(Command::Survey(arguments)) => survey::main(arguments),
+        Some(Command::Completions(arguments)) => completions::main(arguments),
+        None if watch => watch::main(&common),
+        None => batch::prove(&files::find(&common.paths), &common),
     }
-}
-
-fn prove_all(arguments: &verifier::Arguments) -> ExitCode {
-    let mut output = Output::new(arguments.format, arguments.quiet, ["proved", "unproved"]);
-    let entries = files::find(&arguments.paths);
-    let prove = |entry: &Entry| match entry {
-        Entry::Source(path) => prove::file(path, arguments.core_only, |_, _| {}),
-        Entry::Orphan(_) => FileReport::failed(Problem::certificate(files::ORPHAN)),
-        Entry::Unreadable(_, why) => FileReport::failed(Problem::source(why)),
-    };
-    if let Err(error) = parallel::in_order(&entries, arguments.jobs, prove, |entry, report| {
-        output.file(entry.path(), &report)
-    }) {
-        output.file(Path::new("mast-prove"), &FileReport::failed(Problem::source(error)));
-    }
-    output.finish()
 }
