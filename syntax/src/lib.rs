@@ -8,7 +8,7 @@ mod ast;
 mod claim;
 mod coverage;
 mod family;
-mod lexer;
+pub mod lexer;
 pub mod limits;
 mod lower;
 mod number;

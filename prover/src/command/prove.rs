@@ -26,7 +26,7 @@ pub fn file(path: &Path, core_only: bool, progress: impl FnMut(usize, usize)) ->
 }
 
 /// Also returns a new certificate, if all is proved and `existing` does not already show it.
-pub fn text_with(
+fn text_with(
     path: &Path,
     text: &str,
     existing: Option<&[u8]>,
@@ -74,6 +74,12 @@ pub fn text_with(
     (report, fresh)
 }
 
+/// The certificate of a text, with no time spent on saying why there is none.
+pub fn certificate_of(text: &str) -> Option<Vec<u8>> {
+    let certificate = infer::prove(&mut verifier::read(text).ok()?, false, drop).certificate?;
+    Some(mast_cert::encode(&certificate))
+}
+
 fn checked(
     source: &mut Source,
     text: &str,
@@ -96,10 +102,10 @@ fn unproved(
     outcome: &infer::Outcome,
     core_only: bool,
 ) -> FileReport {
-    let mut report = FileReport {
-        problems: diagnose::unproved(path, text, source, outcome, core_only),
-        ..FileReport::default()
-    };
+    let (causes, problems): (Vec<_>, _) =
+        diagnose::unproved(path, text, source, outcome, core_only).into_iter().unzip();
+    let (mut report, mut causes) =
+        (FileReport { problems, ..FileReport::default() }, causes.into_iter());
     for (claim, proved) in source.claims.iter().zip(&outcome.claims) {
         let extensions = proved.as_ref().map_or(Vec::new(), |proved| proved.families.names());
         let (name, ty) = (
@@ -107,7 +113,9 @@ fn unproved(
             show::law(&claim.stated, &source.types),
         );
         report.claims.push((Claim::new(name, ty, extensions), proved.is_ok()));
-        report.reasons.push(proved.as_ref().map_or(String::new(), |proved| proved.reason.clone()));
+        report
+            .reasons
+            .extend(proved.as_ref().map_or_else(|_| causes.next(), |it| Some(it.reason.clone())));
     }
     report
 }

@@ -137,7 +137,7 @@ fn judge(path: &Path) -> (Verdict, Duration) {
 fn certify(path: &Path) -> Result<(String, Vec<u8>), Verdict> {
     let system = files::read_source(path).map_err(Verdict::Unreadable)?;
     let program = translate(&system).map_err(|error| Verdict::NotImported(error.message))?;
-    let (_, certificate) = prove::text_with(path, &program, None, false, |_, _| {});
+    let certificate = prove::certificate_of(&program);
     Ok((program, certificate.ok_or(Verdict::Maybe)?))
 }
 

@@ -1,48 +1,110 @@
 //! Failures, put to the author of the program.
 
+mod advice;
+mod claim;
+mod diagnostic;
+mod endless;
+mod inputs;
+mod malformed;
+mod mend;
+mod odds;
+mod trial;
+
 use crate::infer::{Failure, Outcome};
-use mast_syntax::Source;
+use claim::Unproved;
+use diagnostic::{Diagnostic, Page};
+use mast_syntax::term::{Def, Named, Program, Term, TermId};
+use mast_syntax::{Claim, Source};
 use mast_verify::command::report::Problem;
-use mast_verify::show;
+use std::collections::HashMap;
 use std::path::Path;
 
+/// In one file, this many failures are drawn, and fewer are also run and mended.
+const MOST_DRAWN: usize = 20;
+const MOST_INVESTIGATED: usize = 5;
+const LONGEST_INVESTIGATED: usize = 64 << 10;
+
 /// A source that cannot be parsed, scoped or simply typed.
-pub fn malformed(_path: &Path, text: &str, error: &mast_syntax::Error) -> Problem {
-    Problem::source(&error.message).at(text, Some(error.span))
+pub fn malformed(path: &Path, text: &str, error: &mast_syntax::Error) -> Problem {
+    let (mut page, diagnostic) = (Page::new(path, text), malformed::explain(text, error));
+    if error.span == Default::default() {
+        return Problem::source(&error.message);
+    }
+    page.full(2, &diagnostic)
 }
 
-/// A problem for each claim that is not proved.
+/// For each claim that is not proved, the cause in a few words, and the whole message.
 pub fn unproved(
-    _path: &Path,
+    path: &Path,
     text: &str,
     source: &Source,
     outcome: &Outcome,
-    _core_only: bool,
-) -> Vec<Problem> {
-    let failures = source
-        .claims
-        .iter()
-        .zip(&outcome.claims)
-        .filter_map(|(claim, outcome)| Some((claim, outcome.as_ref().err()?)));
-    let problem = |(claim, failure): (&mast_syntax::Claim, &std::rc::Rc<Failure>)| {
-        let def = source.program.member(claim.def);
-        let law = |law| show::law(law, &source.types);
-        let (term, why) = match failure.root() {
-            Failure::Limit(limit) => (None, limit.to_string()),
-            Failure::BeyondCore(term) => {
-                (Some(*term), "this is beyond the paper's rules".to_owned())
-            }
-            Failure::Refused(term, premise) => (*term, format!("this does not hold: {premise}")),
-            Failure::Mismatch { term, found, wanted } => {
-                (*term, format!("found {}, not {}", law(found), law(wanted)))
-            }
-            Failure::Endless(endless) => {
-                (None, format!("no witness was found for {:.2000}", format!("{:?}", endless.uncut)))
-            }
-            Failure::Callee(term, ..) => (Some(*term), "this call is not proved to end".to_owned()),
+    core_only: bool,
+) -> Vec<(String, Problem)> {
+    let (mut page, mut problems, mut drawn) = (Page::new(path, text), Vec::new(), 0);
+    // For each def that has failed, the claim under which that is explained.
+    let mut explained = HashMap::new();
+    for (claim, failure) in source.claims.iter().zip(&outcome.claims) {
+        let Err(failure) = failure else { continue };
+        let (program, def) = (&source.program, def_of(&source.program, claim.def));
+        let unproved = Unproved { text, source, claim, failure, core_only };
+        let blamed = suspects(program, claim, failure).find_map(|def| explained.get(&def.group));
+        let blamed: Option<Named> = blamed.copied();
+        explained.entry(def.group).or_insert(blamed.unwrap_or(claim.def));
+        if let Some(blamed) = blamed {
+            let cause = format!("it depends on `{}`", program.member(blamed).name);
+            let diagnostic = Diagnostic::new(&cause, program.member(claim.def).span, "");
+            problems.push((cause, page.brief(1, &unproved.titled(diagnostic))));
+            continue;
+        }
+        let diagnostic = unproved.cause();
+        let cause = diagnostic::clipped(&diagnostic.title, 200);
+        drawn += 1;
+        let problem = if drawn <= MOST_INVESTIGATED && text.len() <= LONGEST_INVESTIGATED {
+            page.full(1, &unproved.investigated(diagnostic))
+        } else if drawn <= MOST_DRAWN {
+            page.full(1, &unproved.titled(diagnostic))
+        } else {
+            page.brief(1, &unproved.titled(diagnostic))
         };
-        let span = term.map_or(def.span, |term| source.program.span(term));
-        Problem::certificate(format!("`{}` is not proved: {why}", def.name)).at(text, Some(span))
+        problems.push((cause, problem));
+    }
+    problems
+}
+
+fn def_of(program: &Program, Named(group, _): Named) -> &Def {
+    &program.defs[program.defs.partition_point(|def| def.groups.end <= group)]
+}
+
+fn def_around(program: &Program, term: TermId) -> &Def {
+    &program.defs[program.defs.partition_point(|def| def.terms.end <= term)]
+}
+
+/// The defs whose failure would account for this one.
+fn suspects<'p>(
+    program: &'p Program,
+    claim: &Claim,
+    mut failure: &Failure,
+) -> impl Iterator<Item = &'p Def> {
+    let (own, mut found) = (def_of(program, claim.def), Vec::new());
+    while let Failure::Callee(_, callee, inner) = failure {
+        found.push(def_of(program, *callee));
+        failure = inner;
+    }
+    let site = match failure {
+        Failure::Endless(endless) => Some(def_of(program, endless.obligation.states[0].named)),
+        Failure::BeyondCore(term)
+        | Failure::Refused(Some(term), _)
+        | Failure::Mismatch { term: Some(term), .. } => Some(def_around(program, *term)),
+        _ => None,
     };
-    failures.map(problem).collect()
+    found.extend(site);
+    // With no recursion and no sig of its own, a def can fail only through what it mentions.
+    let plain = claim.sig.is_none() && own.groups.clone().all(|at| !program.group(at).recursive);
+    let beyond_core = matches!(failure, Failure::BeyondCore(_));
+    let mentioned = own.terms.clone().filter_map(|term| match program.term(term) {
+        Term::Name(named) if named.0 < own.group => Some(def_of(program, *named)),
+        _ => None,
+    });
+    found.into_iter().chain(mentioned.take(if plain && !beyond_core { usize::MAX } else { 0 }))
 }

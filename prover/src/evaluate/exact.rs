@@ -18,6 +18,7 @@ const DENOMINATOR_BITS: u64 = 1 << 14;
 const WEIGHT_BITS: u64 = 1 << 28;
 /// In the machine's units. A higher limit on steps buys more.
 const WORK: u64 = 60_000_000;
+const GLANCE_WORK: u64 = 100_000;
 const WORK_PER_STEP: u64 = 100;
 const WORK_PER_BRANCH: u64 = 20;
 const NEGLIGIBLE_BITS: u64 = 60;
@@ -49,6 +50,15 @@ impl Entry {
     /// Each probability is that of ending with the value within the horizon. If a limit on memory
     /// or effort is met first it is a lower bound, and the rest counts as unfinished.
     pub fn exact(&self, horizon: Horizon) -> Distribution {
+        self.follow_within(horizon, WORK)
+    }
+
+    /// The same, with an effort that nobody waits for.
+    pub fn glance(&self, horizon: Horizon) -> Distribution {
+        self.follow_within(horizon, GLANCE_WORK)
+    }
+
+    fn follow_within(&self, horizon: Horizon, work: u64) -> Distribution {
         let steps = if let Horizon::Steps(steps) = horizon { steps } else { DEFAULT_STEPS };
         let captures = Captures::new(&self.source.program);
         let mut search = Search {
@@ -58,7 +68,7 @@ impl Entry {
             live_states: 0,
             live_weight: BigUint::ZERO,
             outcomes: Weights::default(),
-            work_limit: steps.saturating_mul(WORK_PER_STEP).saturating_add(WORK),
+            work_limit: steps.saturating_mul(WORK_PER_STEP).saturating_add(work),
             stop: None,
         };
         let event = search.machine.start(self.def);

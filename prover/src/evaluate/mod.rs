@@ -26,7 +26,7 @@ pub type Probability = num_rational::Ratio<BigUint>;
 pub const DEFAULT_STEPS: u64 = 100_000;
 
 /// The numerator and denominator of a number that is not negative.
-fn fraction(number: &mast_syntax::Num) -> (BigUint, BigUint) {
+pub fn fraction(number: &mast_syntax::Num) -> (BigUint, BigUint) {
     let (top, bottom) = number.parts();
     (top.into_parts().1, bottom.into_parts().1)
 }
