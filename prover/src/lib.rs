@@ -4,6 +4,7 @@
 pub mod command;
 pub mod diagnose;
 pub mod evaluate;
+pub mod explain;
 pub mod import;
 pub mod infer;
 pub mod reason;

@@ -25,7 +25,7 @@ use mast_syntax::limits::{self, Limit};
 use mast_syntax::term::{GroupId, Program};
 use mast_syntax::types::{Law, Ty, Types};
 use mast_syntax::{Families, Num};
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -79,8 +79,8 @@ pub struct Kernel<'a> {
     recursion: Option<(GroupId, Rc<[Signature]>)>,
     families: Families,
     obligations: Vec<Obligation>,
-    /// The law of each step, kept only for those who explain a proof.
-    pub conclusions: Option<HashMap<StepId, Law>>,
+    /// Each step with its law, in the order they are concluded. Kept only for those who explain a proof.
+    pub conclusions: Option<Vec<(StepId, Law)>>,
 }
 
 impl<'a> Kernel<'a> {
@@ -113,7 +113,7 @@ fn check_weights(law: &Law) -> Checked<()> {
 
 /// `Σ p·μ`. Equal types are added together, where the first of them stands.
 pub fn mix<'l>(parts: impl Iterator<Item = (&'l Num, &'l Law)>) -> Checked<Law> {
-    let (mut sum, mut places) = (Law::new(), std::collections::BTreeMap::new());
+    let (mut sum, mut places) = (Law::new(), BTreeMap::new());
     for (p, law) in parts {
         limits::spend(4 * law.len())?;
         for (q, ty) in law {

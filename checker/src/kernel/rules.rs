@@ -81,7 +81,7 @@ impl Kernel<'_> {
         limits::spend(judgement.law.len())?;
         self.families.add(self.types.law_families(&judgement.law));
         if let Some(conclusions) = &mut self.conclusions {
-            conclusions.insert(id, judgement.law.clone());
+            conclusions.push((id, judgement.law.clone()));
         }
         Ok(judgement)
     }

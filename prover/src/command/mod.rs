@@ -2,6 +2,7 @@
 
 mod batch;
 mod completions;
+mod explain;
 pub mod guard;
 mod import;
 mod progress;
@@ -19,6 +20,7 @@ const EXAMPLES: &str = "Examples:
   mast-prove --quiet .          prove every .mast file below, reporting only what fails
   mast-prove --watch src        prove each source again whenever it is saved
   mast-prove run walk.mast      sample `main` and draw a histogram
+  mast-prove explain walk.mast  show the proof
 
 Exit codes: 0 every claim is proved; 1 a claim is unproved, or a certificate cannot be written;
 2 a source or the command line is wrong, or there is nothing to prove.";
@@ -46,6 +48,7 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     Run(run::Arguments),
+    Explain(explain::Arguments),
     Import(import::Arguments),
     Survey(survey::Arguments),
     Completions(completions::Arguments),
@@ -55,6 +58,7 @@ pub fn main() -> ExitCode {
     let Arguments { command, common, watch } = verifier::parse_arguments();
     match command {
         Some(Command::Import(arguments)) => import::main(arguments),
+        Some(Command::Explain(arguments)) => explain::main(arguments),
         Some(Command::Run(arguments)) => run::main(arguments),
         Some(Command::Survey(arguments)) => survey::main(arguments),
         Some(Command::Completions(arguments)) => completions::main(arguments),

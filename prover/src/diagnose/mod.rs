@@ -4,7 +4,6 @@ mod advice;
 mod claim;
 mod diagnostic;
 mod endless;
-mod inputs;
 mod malformed;
 mod mend;
 mod odds;
@@ -12,6 +11,7 @@ mod trial;
 
 use crate::infer::{Failure, Outcome};
 use claim::Unproved;
+pub use diagnostic::clipped;
 use diagnostic::{Diagnostic, Page};
 use mast_syntax::term::{Def, Named, Program, Term, TermId};
 use mast_syntax::{Claim, Source};
@@ -58,7 +58,7 @@ pub fn unproved(
             continue;
         }
         let diagnostic = unproved.cause();
-        let cause = diagnostic::clipped(&diagnostic.title, 200);
+        let cause = clipped(&diagnostic.title, 200);
         drawn += 1;
         let problem = if drawn <= MOST_INVESTIGATED && text.len() <= LONGEST_INVESTIGATED {
             page.full(1, &unproved.investigated(diagnostic))

@@ -1,7 +1,8 @@
 //! Runs an unproved def on small arguments, to tell a false claim from one that is out of reach.
 
-use super::inputs::{Input, Inputs};
-use crate::evaluate::{Distribution, Entry, Horizon, Probability, Sampling, Value, fraction};
+use crate::evaluate::{
+    Distribution, Entry, Horizon, Input, Inputs, Probability, Sampling, Value, fraction,
+};
 use mast_syntax::types::{Law, Nat, Ty, Type};
 use mast_syntax::{Claim, Num, Size, Source};
 use std::num::NonZeroU64;

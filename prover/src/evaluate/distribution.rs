@@ -4,6 +4,7 @@ use super::heap::{Heap, Word};
 use super::{Probability, Value};
 use mast_syntax::types::Ctor;
 use num_bigint::BigUint;
+use std::collections::BTreeMap;
 
 /// Why some of the probability is unfinished.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -16,6 +17,9 @@ pub enum Stop {
     Effort,
 }
 
+/// The probability of ending after just so many steps, rounded for drawing.
+pub type Durations = BTreeMap<u64, f64>;
+
 pub struct Distribution {
     heap: Heap,
     ctors: Vec<Ctor>,
@@ -24,6 +28,7 @@ pub struct Distribution {
     total: BigUint,
     /// The most drastic limit that was met.
     pub stop: Option<Stop>,
+    pub durations: Durations,
 }
 
 impl Distribution {
@@ -33,10 +38,11 @@ impl Distribution {
         weights: impl IntoIterator<Item = (Word, BigUint)>,
         total: BigUint,
         stop: Option<Stop>,
+        durations: Durations,
     ) -> Distribution {
         let mut weights: Vec<_> = weights.into_iter().collect();
         weights.sort_by(|(a, _), (b, _)| heap.compare(*a, *b));
-        Distribution { heap, ctors: ctors.to_vec(), weights, total, stop }
+        Distribution { heap, ctors: ctors.to_vec(), weights, total, stop, durations }
     }
 
     /// Each value in order, with its share of [`Self::total`]. For samples that is a count.

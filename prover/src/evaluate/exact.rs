@@ -1,13 +1,14 @@
 //! The paper's distribution semantics: every branch is followed, and equal states are merged.
 
 use super::captures::Captures;
+use super::distribution::Durations;
 use super::heap::Word;
 use super::machine::{Control, Event, Machine, Odds};
 use super::{DEFAULT_STEPS, Distribution, Entry, Stop, fraction};
 use indexmap::IndexMap;
 use num_bigint::BigUint;
 use num_integer::Integer;
-use num_traits::One;
+use num_traits::{One, ToPrimitive};
 use rustc_hash::FxBuildHasher;
 use std::collections::BTreeMap;
 
@@ -18,7 +19,7 @@ const DENOMINATOR_BITS: u64 = 1 << 14;
 const WEIGHT_BITS: u64 = 1 << 28;
 /// In the machine's units. A higher limit on steps buys more.
 const WORK: u64 = 60_000_000;
-const GLANCE_WORK: u64 = 100_000;
+const GLANCE_WORK: u64 = 500_000;
 const WORK_PER_STEP: u64 = 100;
 const WORK_PER_BRANCH: u64 = 20;
 const NEGLIGIBLE_BITS: u64 = 60;
@@ -42,6 +43,7 @@ struct Search<'p> {
     live_states: usize,
     live_weight: BigUint,
     outcomes: Weights,
+    durations: Durations,
     work_limit: u64,
     stop: Option<Stop>,
 }
@@ -68,14 +70,15 @@ impl Entry {
             live_states: 0,
             live_weight: BigUint::ZERO,
             outcomes: Weights::default(),
+            durations: Durations::new(),
             work_limit: steps.saturating_mul(WORK_PER_STEP).saturating_add(work),
             stop: None,
         };
         let event = search.machine.start(self.def);
         let ended = search.record(event, &BigUint::one()).and_then(|()| search.follow(horizon));
-        let Search { machine, outcomes, total, stop, .. } = search;
+        let Search { machine, outcomes, total, stop, durations, .. } = search;
         let ctors = &self.source.types.ctors;
-        Distribution::new(machine.heap, ctors, outcomes, total, stop.max(ended.err()))
+        Distribution::new(machine.heap, ctors, outcomes, total, stop.max(ended.err()), durations)
     }
 }
 
@@ -144,7 +147,13 @@ impl Search<'_> {
 
     fn record(&mut self, event: Event, weight: &BigUint) -> Result<(), Stop> {
         match event {
-            Event::Done(value) => *self.outcomes.entry(value).or_default() += weight,
+            Event::Done(value) => {
+                *self.outcomes.entry(value).or_default() += weight;
+                let excess = self.total.bits().saturating_sub(64);
+                let [part, whole] = [weight, &self.total].map(|n| (n >> excess).to_f64());
+                *self.durations.entry(self.machine.steps).or_default() +=
+                    part.zip(whole).map_or(0.0, |(part, whole)| part / whole);
+            }
             Event::Random(choice) => {
                 let state = self.machine.suspend(choice);
                 let merged =

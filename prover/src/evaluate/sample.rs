@@ -2,6 +2,7 @@
 //! gives the same runs on every machine.
 
 use super::captures::Captures;
+use super::distribution::Durations;
 use super::heap::Word;
 use super::machine::{Control, Event, MEMORY_BYTES, Machine, Odds};
 use super::{Distribution, Entry, fraction};
@@ -85,6 +86,7 @@ impl Entry {
         let generator = Xoshiro256StarStar::seed_from_u64(seed);
         let mut dice = Dice { generator, thresholds: FxHashMap::default() };
         let (mut counts, mut runs, mut stop) = (IndexMap::<Word, u64>::new(), 0, None);
+        let mut durations = Durations::new();
         while runs < samples.get() {
             let first = machine.heap.cells();
             let mut event = machine.start(self.def);
@@ -97,6 +99,7 @@ impl Entry {
             runs += alike;
             if let Event::Done(value) = event {
                 *counts.entry(machine.heap.keep(first, value)).or_default() += alike;
+                *durations.entry(machine.steps).or_default() += alike as f64 / samples.get() as f64;
             } else {
                 machine.heap.keep(first, Word::default());
                 stop = stop.max(event.stop());
@@ -106,6 +109,13 @@ impl Entry {
             }
         }
         let weights = counts.into_iter().map(|(value, count)| (value, count.into()));
-        Distribution::new(machine.heap, &self.source.types.ctors, weights, runs.into(), stop)
+        Distribution::new(
+            machine.heap,
+            &self.source.types.ctors,
+            weights,
+            runs.into(),
+            stop,
+            durations,
+        )
     }
 }

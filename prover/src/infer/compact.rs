@@ -59,6 +59,14 @@ fn visit_rule(rule: &mut Rule, visit: &mut impl FnMut(Table, &mut u32)) {
     first.into_iter().chain(rest).for_each(|premise| visit(Table::Steps, premise));
 }
 
+pub fn premises(rule: &Rule) -> Vec<u32> {
+    let mut found = Vec::new();
+    visit_rule(&mut rule.clone(), &mut |table, at| {
+        found.extend(matches!(table, Table::Steps).then_some(*at));
+    });
+    found
+}
+
 fn kept<T>(entries: Vec<T>, used: &[bool]) -> Vec<T> {
     entries.into_iter().zip(used).filter_map(|(entry, used)| used.then_some(entry)).collect()
 }

@@ -26,6 +26,7 @@ mod terms;
 mod tops;
 mod widen;
 
+pub use compact::premises;
 pub use failure::{CallSite, Endless, Failure};
 
 use lemmas::{Found, Request, Tests};

@@ -60,6 +60,11 @@ impl<'a> Inputs<'a> {
         calls
     }
 
+    /// The one with the largest of the small arguments.
+    pub fn typical(mut self) -> Option<Input> {
+        [3, 1, 0, 2].into_iter().find_map(|round| self.call(round, 0))
+    }
+
     fn call(&mut self, mut round: usize, spread: usize) -> Option<Input> {
         let (mut call, mut result) = (self.name.to_owned(), self.claim.stated.clone());
         let count = result.iter().map(|(_, ty)| self.types.ceiling(*ty)).max()?;
