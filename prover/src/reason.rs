@@ -66,7 +66,7 @@ fn layers_reason(layers: &[Layer], states: usize) -> String {
             (Layer::Sure(_), false) => None,
             (Layer::Mean(..), true) => Some("a size moves, and does not grow on average"),
             (Layer::Mean(..), false) => {
-                Some("it can stop, and makes no more calls than it ends on average")
+                Some("it can stop, and its calls do not multiply on average")
             }
         });
     }

@@ -28,6 +28,24 @@ pub fn binary(name: &str) -> PathBuf {
     folder.join(format!("{name}{}", env::consts::EXE_SUFFIX))
 }
 
+/// A command for a tool that the tests can do without, unless `MAST_TEST_TOOLS` is set.
+pub fn tool(name: &str) -> Option<Command> {
+    let path = env::var_os("PATH").unwrap_or_default();
+    let found = env::split_paths(&path).any(|folder| folder.join(name).is_file());
+    assert!(found || env::var_os("MAST_TEST_TOOLS").is_none(), "`{name}` is not installed");
+    if !found {
+        eprintln!("skipped: `{name}` is not installed");
+    }
+    found.then(|| Command::new(name))
+}
+
+/// The path and the text of each source below a folder of the checkout.
+pub fn sources(folder: &str) -> Vec<(PathBuf, String)> {
+    let entries = mast_verify::command::files::find(&[root().join(folder)]);
+    let read = |path: &Path| (path.to_owned(), fs::read_to_string(path).unwrap());
+    entries.iter().map(|entry| read(entry.path())).collect()
+}
+
 /// What a command did.
 #[derive(Debug)]
 pub struct Ran {

@@ -101,7 +101,7 @@ fn each_help_is_its_own() {
         let help = scratch.prove(&[flag]).exits(0).out;
         assert!(help.starts_with("Proves ") && !help.contains("mast-verify"), "{help}");
     }
-    for command in ["", "run ", "import ", "survey ", "completions "] {
+    for command in ["", "run ", "explain ", "import ", "survey ", "completions "] {
         let words: Vec<_> = command.split_whitespace().chain(["--help"]).collect();
         let help = scratch.prove(&words).exits(0).out;
         let (_, examples) = help.split_once("Examples:").unwrap();

@@ -188,6 +188,17 @@ impl Builder<'_> {
             term: match term {
                 Term::Var(var) => self.variable(*var),
                 Term::Name(named) | Term::Recur(named) => self.name(*named),
+                Term::Construct(ctor, fields) if fields.is_empty() => {
+                    match &self.source.types.ctor(*ctor).name[..] {
+                        "" => "()".to_owned(),
+                        name => clipped(name, LONGEST_TERM),
+                    }
+                }
+                // A parameter that is a pattern is matched at its own place.
+                Term::Match(value, ..) if program.span(*value) == span && nodes.len() == 2 => {
+                    let arm = clipped(&nodes[1].term, LONGEST_TERM / 2);
+                    format!("let {} = {} in {arm}", self.quote(span), nodes[0].term)
+                }
                 _ => self.quote(span),
             },
             law: self.law(law),

@@ -7,6 +7,10 @@ use mast_syntax::text::printable;
 
 pub const ROOM: Room = Room { depth: usize::MAX, width: usize::MAX };
 
+/// Past these numbers of nodes, in one automaton and in all, a fine layout takes `dot` minutes.
+const MOST_RANKED: usize = 24;
+const MOST_CURVED: usize = 200;
+
 /// A label of these lines.
 fn quoted<S: AsRef<str>>(lines: impl IntoIterator<Item = S>) -> String {
     let escaped = |line: S| {
@@ -39,6 +43,7 @@ pub fn render(explanation: &Explanation) -> String {
             writer.lines.push("  }".into());
         }
     }
+    writer.lines.extend((writer.nodes > MOST_CURVED).then(|| "  splines=line; nslimit=1;".into()));
     writer.lines.join("\n") + "\n}\n"
 }
 
@@ -62,9 +67,10 @@ impl Writer {
         }
         self.open(quoted(lines.iter().map(String::as_str).chain([graph.caption])));
         let ids: Vec<_> = graph.nodes.iter().map(|it| self.node("ellipse", quoted([it]))).collect();
+        let attribute = if ids.len() > MOST_RANKED { "constraint=false, xlabel" } else { "label" };
         for (from, to, label) in &graph.edges {
             let (from, to, label) = (ids[*from], ids[*to], quoted([format!(" {label}")]));
-            self.lines.push(format!("    n{from} -> n{to} [label={label}];"));
+            self.lines.push(format!("    n{from} -> n{to} [{attribute}={label}];"));
         }
         self.lines.push("  }".into());
     }

@@ -5,6 +5,7 @@ use super::html::escaped;
 use super::witness::Graph;
 use std::collections::BTreeMap;
 use std::f64::consts::{PI, TAU};
+use std::slice;
 
 pub const MOST_NODES: usize = 16;
 const MOST_LINES: usize = 4;
@@ -103,11 +104,11 @@ pub fn draw(Graph { caption, nodes, edges }: &Graph) -> String {
     }
     let mut canvas = Canvas::default();
     for ((from, to), lines) in &labels {
-        match nodes.len() {
-            // A lone state has room for a loop on each side.
-            1 if lines.len() <= 4 => (0..).zip(lines.chunks(1)).for_each(|(n, line)| {
-                canvas.self_loop(centre(0), PI + TAU * f64::from(n) / lines.len() as f64, line);
-            }),
+        match &lines[..] {
+            [first, second] if from == to => {
+                canvas.self_loop(centre(*from), angle(*from) + 0.8, slice::from_ref(first));
+                canvas.self_loop(centre(*from), angle(*from) - 0.8, slice::from_ref(second));
+            }
             _ if from == to => canvas.self_loop(centre(*from), angle(*from), lines),
             _ => canvas.edge(centre(*from), centre(*to), lines),
         }

@@ -62,7 +62,7 @@ pub fn render(explanation: &Explanation) -> String {
     for (claim, reason, lemma) in claims {
         let (statement, rules) = (format!("{} : {}", claim.name, claim.ty), rules_of(claim));
         html += &format!(
-            "<li><code>{}</code> ends with probability 1, by <a href=\"#lemma{lemma}\">lemma {lemma}</a> with {rules}. <span class=\"soft\">{}</span>\n",
+            "<li><code>{}</code> ends with probability 1, by <a href=\"#lemma{lemma}\">lemma {lemma}</a> with {rules} <span class=\"soft\">({})</span>\n",
             escaped(&statement),
             escaped(reason)
         );

@@ -16,6 +16,7 @@ const PREAMBLE: &str = r"\documentclass{article}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{4pt}
 \raggedright
+\frenchspacing
 % A character beyond Latin-1: its code point under pdfLaTeX, and itself under a Unicode engine.
 \newcommand{\mastchar}[2]{\ifdefined\Umathchar #2\else<U+#1>\fi}
 % The rule's name, the premises and the conclusion.

@@ -129,26 +129,23 @@ fn layers(caption: &str, layers: &[Layer], names: &[String]) -> Table {
 
 /// Only the chain states that are entered are drawn; the stretch between two is one edge.
 fn one_counter(Automaton(transitions, ..): &Automaton) -> Graph {
-    let (mut nodes, mut edges) = (vec!["q_α".to_owned()], Vec::new());
+    let (mut nodes, mut edges) = (vec!["q_α".to_owned(), "q_zero".to_owned()], Vec::new());
     let mut below = (0, Num::ZERO);
     for Transition(p, change, target) in transitions {
-        let next = nodes.len();
-        match target {
-            Target::Main => {}
-            Target::Drain => {
-                nodes.push("q_zero".into());
-                edges.push((next, next, "1, -1".into()));
-            }
+        let to = match target {
+            Target::Main => 0,
+            Target::Drain => 1,
             Target::Chain(length) => {
+                let (to, stretch) = (nodes.len(), length.minus(&below.1).unwrap_or(Num::ZERO));
                 nodes.push(format!("q_{length}"));
-                let stretch = length.minus(&below.1).unwrap_or(Num::ZERO);
-                edges.push((next, below.0, format!("1, {}", signed(&stretch))));
-                below = (next, length.clone());
+                edges.push((to, below.0, format!("1, {}", signed(&stretch))));
+                below = (to, length.clone());
+                to
             }
-        }
-        let to = if *target == Target::Main { 0 } else { next };
+        };
         edges.push((0, to, format!("{p}, {}", signed(&Num::int((*change).into())))));
     }
+    edges.push((1, 1, "1, -1".into()));
     Graph { caption: "One-counter automaton: probability, change of the counter", nodes, edges }
 }
 

@@ -3,10 +3,10 @@
 
 mod measure;
 
-use mast_tests::{Scratch, root, shapes};
-use mast_verify::command::files;
+use mast_tests::{Scratch, shapes, sources};
 use measure::{in_turns, median, peak_memory, process, seconds};
 use std::hint::black_box;
+use std::path::Path;
 use std::{env, fs};
 
 fn main() {
@@ -31,10 +31,8 @@ fn main() {
 
 /// The name and text of each corpus program.
 fn corpus() -> Vec<(String, String)> {
-    let entries = files::find(&[root().join("corpus")]);
-    let name =
-        |entry: &files::Entry| entry.path().file_name().unwrap().to_string_lossy().into_owned();
-    entries.iter().map(|entry| (name(entry), fs::read_to_string(entry.path()).unwrap())).collect()
+    let name = |path: &Path| path.file_name().unwrap().to_string_lossy().into_owned();
+    sources("corpus").into_iter().map(|(path, text)| (name(&path), text)).collect()
 }
 
 fn forget(scratch: &Scratch, name: &str) {
