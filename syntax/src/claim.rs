@@ -61,7 +61,11 @@ fn unbounded(
     Ok(match head {
         Head::Nat => types.nat(Size::INFINITE),
         Head::Arrow => types.add(Type::Arrow(parts[0], surely(parts[1]))),
-        Head::Data(data) => types.whole(data, parts),
+        Head::Data(data) => {
+            // A claim is printed, with each name in full.
+            limits::spend(types.data(data).name.len())?;
+            types.whole(data, parts)
+        }
         Head::Unknown | Head::Rigid(_) => {
             let next = variables.len() as u32;
             types.add(Type::Opaque(*variables.entry(simple.root(ty)).or_insert(next)))

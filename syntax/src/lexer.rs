@@ -1,6 +1,6 @@
 //! Text to tokens.
 
-use crate::{Result, Span, text};
+use crate::{Result, Span, limits, text};
 use unicode_ident::{is_xid_continue, is_xid_start};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -73,6 +73,10 @@ pub fn tokens(source: &str) -> Result<Vec<Token<'_>>> {
                 "λ" => "\\",
                 text => text,
             };
+            if matches!(kind, Kind::Name | Kind::Capitalised) && length > limits::NAME_BYTES {
+                let message = format!("a name passes the limit of {} bytes", limits::NAME_BYTES);
+                return Err(place(length).error(message));
+            }
             tokens.push(Token { kind, text, span: place(length) });
             start += length;
             last_end = start;

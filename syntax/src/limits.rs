@@ -9,6 +9,7 @@ pub const SOURCE_BYTES: u64 = 8 << 20;
 pub const CERTIFICATE_BYTES: u64 = 32 << 20;
 /// CBOR items in a certificate.
 pub const ITEMS: u64 = 8_000_000;
+pub const NAME_BYTES: usize = 1_000;
 pub const NESTING: u32 = 50_000;
 /// Of a number as written.
 pub const DIGITS: usize = 1_000;

@@ -4,11 +4,12 @@ use crate::limits::{self, Limit, Limited};
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+use std::hash::{Hash, Hasher};
 use std::{cmp::Ordering, fmt, sync::Arc};
 
 /// In lowest terms, with a positive denominator, and small whenever it can be, so that equal
 /// numbers are equal values.
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq)]
 pub struct Num(Repr);
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -80,7 +81,9 @@ impl Num {
     /// The parts of both, if no product or sum of two products of them can overflow.
     fn wide(&self, other: &Num) -> Option<[i128; 4]> {
         match (&self.0, &other.0) {
-            (&Repr::Small(a, b), &Repr::Small(c, d)) => Some([a, b, c, d].map(i128::from)),
+            (&Repr::Small(a, b), &Repr::Small(c, d)) => {
+                Some([a.into(), b.into(), c.into(), d.into()])
+            }
             _ => None,
         }
     }
@@ -165,6 +168,15 @@ impl Num {
             Repr::Small(n, 1) => Some(n),
             _ => None,
         }
+    }
+}
+
+impl Hash for Num {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        if let Repr::Big(parts) = &self.0 {
+            limits::charge((parts.0.bits() + parts.1.bits()) as usize / 256);
+        }
+        self.0.hash(hasher);
     }
 }
 

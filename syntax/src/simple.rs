@@ -217,6 +217,7 @@ impl Inference<'_> {
 
     fn term(&mut self, term: TermId, def: &Def) -> Result<Simple> {
         let span = self.program.span(term);
+        span.within(limits::spend(1))?;
         let of_term = |this: &Self, term: &TermId| this.simple.of_term[*term as usize];
         Ok(match self.program.term(term) {
             Term::Var(var) => self.simple.of_var[*var as usize],

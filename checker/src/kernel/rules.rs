@@ -78,7 +78,7 @@ impl Kernel<'_> {
         let judgement = self
             .apply(id, rule, term)
             .map_err(|failure| Failure { step: failure.step.or(Some(id)), ..failure })?;
-        limits::spend(judgement.law.len())?;
+        limits::spend(2 * judgement.law.len())?;
         self.families.add(self.types.law_families(&judgement.law));
         if let Some(conclusions) = &mut self.conclusions {
             conclusions.push((id, judgement.law.clone()));

@@ -35,6 +35,11 @@ impl Tree {
     pub(super) fn both(first: Tree, second: Tree) -> Tree {
         match (first, second) {
             (Tree::Stop, only) | (only, Tree::Stop) => only,
+            // A long application makes a wide tree, not a deep one.
+            (Tree::Both(mut all), second) => {
+                all.push(second);
+                Tree::Both(all)
+            }
             (first, second) => Tree::Both(vec![first, second]),
         }
     }

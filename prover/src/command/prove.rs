@@ -26,7 +26,7 @@ pub fn file(path: &Path, core_only: bool, progress: impl FnMut(usize, usize)) ->
 }
 
 /// Also returns a new certificate, if all is proved and `existing` does not already show it.
-fn text_with(
+pub fn text_with(
     path: &Path,
     text: &str,
     existing: Option<&[u8]>,

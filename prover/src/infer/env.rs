@@ -10,6 +10,7 @@ use mast_syntax::{Form, Num, SizeVar};
 use mast_verify::kernel::context::{Terms, guaranteed, least_gap};
 use rpds::{List, RedBlackTreeMap};
 use rustc_hash::FxHashMap;
+use std::cell::RefCell;
 use std::rc::Rc;
 
 /// The floors that the kernel will know at the same point.
@@ -53,8 +54,8 @@ pub struct Binding {
     pub nest: u32,
 }
 
-/// What a def's simple type variables stand for.
-pub type Instantiation = Rc<FxHashMap<Simple, Ty>>;
+/// What a def's simple type variables stand for, and the types that were worked out from them.
+pub type Instantiation = Rc<RefCell<FxHashMap<Simple, Ty>>>;
 
 /// What stays the same throughout the body of one function.
 #[derive(Clone)]

@@ -125,7 +125,7 @@ impl Prover<'_> {
         let mut results = Vec::new();
         for (named, law) in goals {
             let top = self.erase_law(law)?;
-            instantiation.extend(self.instantiation(*named, top)?.iter());
+            instantiation.extend(self.instantiation(*named, top)?.take());
             let arity = self.program.member(*named).parameters.len();
             let mismatch =
                 || Failure::Mismatch { term: None, found: surely(top), wanted: law.clone() };
@@ -146,7 +146,7 @@ impl Prover<'_> {
             results.push(result);
         }
         let group = goals[0].0.0;
-        let mut scope = self.scope_of(group, Rc::new(instantiation), strategy, precise)?;
+        let mut scope = self.scope_of(group, Rc::new(instantiation.into()), strategy, precise)?;
         scope.ceiling = first;
         let env = Env::new(scope);
         let (id, instances) = if self.program.group(group).recursive {

@@ -43,6 +43,8 @@ use std::rc::Rc;
 const ATTEMPT_WORK: [u64; 2] = [4_000_000, 600];
 /// The same for a whole file.
 const FILE_WORK: [u64; 2] = [100_000_000, 2_000];
+/// A proof that takes more to find would hardly be within the verifier's limit.
+const MOST_WORK: u64 = 10 * limits::CHECKING_WORK;
 
 pub struct Proved {
     /// Why the def's own recursions end.
@@ -98,7 +100,8 @@ struct Prover<'a> {
 
 /// Tries every claim, calling `progress` with the number done. Needs [`limits::with_stack`].
 pub fn prove(source: &mut Source, core_only: bool, progress: impl FnMut(usize)) -> Outcome {
-    limits::with_work(FILE_WORK[0] + FILE_WORK[1] * source.program.terms.len() as u64, || {
+    let work = FILE_WORK[0] + FILE_WORK[1] * source.program.terms.len() as u64;
+    limits::with_work(work.min(MOST_WORK), || {
         let survey = match survey::Survey::new(source) {
             Ok(survey) => survey,
             Err(limit) => {

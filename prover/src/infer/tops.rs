@@ -18,18 +18,21 @@ impl Prover<'_> {
     /// Every arrow in the answer is plain; [`Self::total`] settles which are reusable.
     pub(super) fn top(&mut self, ty: Simple, instantiation: &Instantiation) -> Limited<Ty> {
         let _level = limits::descend()?;
-        let (head, parts) = self.simple.view(ty);
+        let (root, (head, parts)) = (self.simple.root(ty), self.simple.view(ty));
+        if head == Head::Nat {
+            return Ok(self.nat);
+        } else if let Some(known) = instantiation.borrow().get(&root) {
+            return Ok(*known);
+        }
         let parts =
             parts.iter().map(|part| self.top(*part, instantiation)).collect::<Limited<Vec<_>>>()?;
-        Ok(match head {
-            Head::Nat => self.nat,
+        let top = match head {
             Head::Arrow => self.types.add(Type::Arrow(parts[0], surely(parts[1]))),
             Head::Data(data) => self.types.whole(data, parts),
-            Head::Unknown | Head::Rigid(_) => match instantiation.get(&self.simple.root(ty)) {
-                Some(ty) => *ty,
-                None => self.types.add(UNCONSTRAINED),
-            },
-        })
+            _ => self.types.add(UNCONSTRAINED),
+        };
+        instantiation.borrow_mut().insert(root, top);
+        Ok(top)
     }
 
     /// What a def's type variables stand for when it has the type `top`.
@@ -43,7 +46,7 @@ impl Prover<'_> {
                 (_, parts) => pending.extend(parts.iter().copied().zip(self.types.get(ty).parts())),
             }
         }
-        Ok(Rc::new(found))
+        Ok(Rc::new(found.into()))
     }
 
     /// The top of the simple type that underlies a sized one.

@@ -1,0 +1,10 @@
+//! Both commands against oversized, damaged and forged input, and the frozen archive.
+
+mod archive;
+mod encodings;
+#[cfg(unix)]
+mod filesystem;
+mod limits;
+mod mutation;
+mod noise;
+mod trust;
