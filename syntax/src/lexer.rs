@@ -1,6 +1,7 @@
 //! Text to tokens.
 
-use crate::{Result, Span, limits, text};
+use crate::limits::{self, Limit, Limited};
+use crate::{Result, Span, text};
 use unicode_ident::{is_xid_continue, is_xid_start};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -73,10 +74,7 @@ pub fn tokens(source: &str) -> Result<Vec<Token<'_>>> {
                 "λ" => "\\",
                 text => text,
             };
-            if matches!(kind, Kind::Name | Kind::Capitalised) && length > limits::NAME_BYTES {
-                let message = format!("a name passes the limit of {} bytes", limits::NAME_BYTES);
-                return Err(place(length).error(message));
-            }
+            place(length).within(check_limits(kind, length, tokens.len()))?;
             tokens.push(Token { kind, text, span: place(length) });
             start += length;
             last_end = start;
@@ -84,6 +82,14 @@ pub fn tokens(source: &str) -> Result<Vec<Token<'_>>> {
     }
     tokens.push(Token { kind: Kind::End, text: "", span: Span { start: last_end, end: last_end } });
     Ok(tokens)
+}
+
+fn check_limits(kind: Kind, length: usize, tokens_before: usize) -> Limited<()> {
+    match kind {
+        Kind::Name | Kind::Capitalised if length > limits::NAME_BYTES => Err(Limit::Name),
+        _ if tokens_before == limits::TOKENS => Err(Limit::Tokens),
+        _ => Ok(()),
+    }
 }
 
 /// The kind and length of the token at the start of `rest`, whose first character is `first`.

@@ -9,6 +9,7 @@ pub const SOURCE_BYTES: u64 = 8 << 20;
 pub const CERTIFICATE_BYTES: u64 = 32 << 20;
 /// CBOR items in a certificate.
 pub const ITEMS: u64 = 8_000_000;
+pub const TOKENS: usize = 2_000_000;
 pub const NAME_BYTES: usize = 1_000;
 pub const NESTING: u32 = 50_000;
 /// Of a number as written.
@@ -25,6 +26,8 @@ pub enum Limit {
     Work,
     Nesting,
     Digits,
+    Name,
+    Tokens,
 }
 
 pub type Limited<T> = Result<T, Limit>;
@@ -34,6 +37,8 @@ impl fmt::Display for Limit {
         match self {
             Limit::Work => write!(f, "the limit on work is passed"),
             Limit::Nesting => write!(f, "nesting passes the limit of {NESTING} levels"),
+            Limit::Name => write!(f, "a name passes the limit of {NAME_BYTES} bytes"),
+            Limit::Tokens => write!(f, "length or nesting passes the limit of {TOKENS} tokens"),
             Limit::Digits => {
                 write!(
                     f,

@@ -151,7 +151,7 @@ impl Types {
         if let Some(place) = self.places.get(&ty) {
             return *place;
         }
-        limits::charge(12);
+        limits::charge(40);
         let affine = match ty {
             Type::Arrow(..) | Type::Meet(_) => true,
             Type::Reusable(_) => false,

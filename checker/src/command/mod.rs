@@ -13,6 +13,7 @@ use report::{FileReport, Format, Output, Problem};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::thread;
 
 const EXAMPLES: &str = "Examples:
   mast-verify walk.mast            check walk.mast against walk.mast.cert
@@ -79,12 +80,26 @@ pub fn verify_path(path: &Path, core_only: bool) -> FileReport {
 }
 
 pub fn verify_text(text: &str, certificate: Result<&[u8], String>, core_only: bool) -> FileReport {
-    match read(text) {
-        Ok(mut source) => {
-            verify_source(&mut source, text, certificate.and_then(decode).as_ref(), core_only)
+    match read_both(text, certificate) {
+        (Ok(mut source), decoded) => verify_source(&mut source, text, decoded.as_ref(), core_only),
+        (Err(error), _) => {
+            FileReport::failed(Problem::source(error.message).at(text, Some(error.span)))
         }
-        Err(error) => FileReport::failed(Problem::source(error.message).at(text, Some(error.span))),
     }
+}
+
+/// Reads a source and decodes its certificate; a large one on a thread of its own, if there is one.
+pub fn read_both(
+    text: &str,
+    certificate: Result<&[u8], String>,
+) -> (Result<Source, mast_syntax::Error>, Result<Certificate, String>) {
+    const LARGE: usize = 100_000;
+    let decoded = || certificate.clone().and_then(decode);
+    thread::scope(|scope| {
+        let large = certificate.as_ref().is_ok_and(|bytes| bytes.len() > LARGE);
+        let helper = large.then(|| thread::Builder::new().spawn_scoped(scope, decoded).ok());
+        (read(text), helper.flatten().and_then(|it| it.join().ok()).unwrap_or_else(decoded))
+    })
 }
 
 /// A source with at least one claim.

@@ -7,6 +7,7 @@ mod verdict;
 mod arithmetic;
 mod cases;
 mod claims;
+mod command;
 mod coverage;
 mod digest;
 mod encoding;

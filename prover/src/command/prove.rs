@@ -33,13 +33,14 @@ pub fn text_with(
     core_only: bool,
     mut progress: impl FnMut(usize, usize),
 ) -> (FileReport, Option<Vec<u8>>) {
-    let mut source = match verifier::read(text) {
+    let (source, existing) = verifier::read_both(text, existing.ok_or_else(String::new));
+    let mut source = match source {
         Ok(source) => source,
         Err(error) => return (FileReport::failed(diagnose::malformed(path, text, &error)), None),
     };
     // The checker starts from the types of the source alone, as it does in `mast-verify`.
     let unused = source.types.clone();
-    if let Some(Ok(certificate)) = existing.map(verifier::decode) {
+    if let Ok(certificate) = existing {
         let report = checked(&mut source, text, &certificate, core_only);
         if report.problems.is_empty() {
             return (report, None);

@@ -8,18 +8,14 @@ use mast_syntax::{Claim, Num, Size, Source};
 use std::num::NonZeroU64;
 
 const SAMPLES: u64 = 40;
-const STEPS: u64 = 1_000;
+/// For the call that fares worst. The others get a tenth.
+const STEPS: u64 = 5_000;
 const EXACT_STEPS: u64 = 40;
 
 pub struct Trial<'a> {
     text: &'a str,
     source: &'a Source,
     inputs: Vec<Input>,
-}
-
-/// A fair walk, which does end, leaves fewer runs unfinished than this.
-fn looks_false(unfinished: u64) -> bool {
-    3 * unfinished > SAMPLES
 }
 
 impl<'a> Trial<'a> {
@@ -34,26 +30,25 @@ impl<'a> Trial<'a> {
 
     /// What sampled runs suggest about termination. It proves nothing either way.
     pub fn evidence(&self) -> Option<String> {
-        let sampling = Sampling { seed: 0, samples: NonZeroU64::new(SAMPLES)?, steps: STEPS };
-        let (mut runs, mut worst) = (0, None);
+        let unfinished = |entry: &Entry, steps| {
+            let sampling = Sampling { seed: 0, samples: NonZeroU64::new(SAMPLES)?, steps };
+            u64::try_from(entry.sample(sampling).unfinished_weight()).ok()
+        };
+        let (mut runs, mut worst) = (0, None::<(u64, _, _)>);
         for (input, entry) in self.entries() {
-            let unfinished = u64::try_from(entry.sample(sampling).unfinished_weight()).ok()?;
+            let count = unfinished(&entry, STEPS / 10)?;
             runs += SAMPLES;
-            if unfinished > worst.map_or(0, |(most, _)| most) {
-                worst = Some((unfinished, &input.call));
-            }
-            if looks_false(unfinished) {
-                break;
+            if count > worst.as_ref().map_or(0, |(most, ..)| *most) {
+                worst = Some((count, &input.call, entry));
             }
         }
-        let Some((unfinished, call)) = worst else {
-            return (runs > 0)
-                .then(|| format!("not proved need not mean false: all {runs} trial runs ended"));
-        };
-        let verdict = if looks_false(unfinished) { "the claim looks false" } else { "in a trial" };
-        Some(format!(
-            "{verdict}: {unfinished} of {SAMPLES} runs of `{call}` had not ended after {STEPS} steps"
-        ))
+        match worst.and_then(|(_, call, entry)| Some((unfinished(&entry, STEPS)?, call))) {
+            Some((count @ 1.., call)) => Some(format!(
+                "{}: {count} of {SAMPLES} runs of `{call}` had not ended after {STEPS} steps",
+                if 4 * count > SAMPLES { "the claim looks false" } else { "in a trial" }
+            )),
+            _ => (runs > 0).then(|| "not proved need not mean false: trial runs did end".into()),
+        }
     }
 
     /// A fact that contradicts the sig.

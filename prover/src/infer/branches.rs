@@ -21,13 +21,8 @@ impl Prover<'_> {
         weights: impl Iterator<Item = &'w Num>,
         branches: Branches,
     ) -> Inferred<(Law, Vec<Sketch>)> {
-        // Two closures may end up with one type, which the kernel would merge.
-        let closures = branches.len() > 1
-            && branches
-                .iter()
-                .flat_map(|(sketch, _)| &sketch.law)
-                .any(|(_, ty)| self.holds_closure(*ty));
-        if closures || env.tail.is_some() || (branches.len() > 1 && !env.matters(term)) {
+        let idle = !env.matters(term) || self.alike_closures.contains(&term);
+        if env.tail.is_some() || (branches.len() > 1 && idle) {
             return self.collapsed(env, branches);
         }
         let weights: Vec<Num> = weights.cloned().collect();

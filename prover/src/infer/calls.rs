@@ -47,7 +47,10 @@ impl Prover<'_> {
         }
         let (function, argument) = (self.term(env, head)?, self.term(env, arguments[0])?);
         let arrow = match (self.closure_of(function.ty()), &*self.types.get(function.ty())) {
-            (Some(id), _) => self.member_type(id, argument.ty(), &env.facts)?,
+            (Some(id), _) => {
+                let arrow = self.member_type(id, argument.ty(), &env.facts)?;
+                self.ask_for_closure(env, id, arguments[0]).map(|()| arrow)?
+            }
             (_, Type::Reusable(members)) => members[0],
             (_, Type::Union(_)) => self.ask(env, head, Test::default()).map(|()| function.ty())?,
             _ => function.ty(),
@@ -272,6 +275,19 @@ impl Prover<'_> {
                 return Err(Stop::Split(Box::new(want)));
             } else if !(cyclic && deeper) {
                 self.record_want(env, &want);
+            }
+        }
+        Ok(())
+    }
+
+    /// The same for a closure, so that a guard that is passed as a function counts.
+    fn ask_for_closure(&mut self, env: &Env, id: usize, argument: TermId) -> Inferred<()> {
+        let strategy = env.strategy();
+        for test in self.closures[id].tests.iter().filter(|_| strategy.grain >= Grain::Shapes) {
+            let want = self.resolve(env, argument, test.clone())?;
+            let deepest = self.shape_depth(strategy);
+            if let Some(want) = want.filter(|it| it.shared && it.test.path.len() <= deepest) {
+                return Err(Stop::Split(Box::new(want)));
             }
         }
         Ok(())

@@ -4,7 +4,7 @@
 use super::env::{Binding, Env, Facts, Scope};
 use super::failure::{Inferred, Stop};
 use super::sketch::{Rule, Sketch};
-use super::split::Catch;
+use super::split::{Catch, Test};
 use super::{Prover, Undo};
 use mast_syntax::limits;
 use mast_syntax::term::{Term, TermId};
@@ -22,6 +22,8 @@ pub struct Closure {
     env: Env,
     /// Each parameter type, with the body at it.
     pub members: Vec<(Ty, Sketch)>,
+    /// The tests that it makes of its parameter.
+    pub tests: Vec<Test>,
     recurs: bool,
     captured: Vec<Ty>,
 }
@@ -50,6 +52,7 @@ impl Prover<'_> {
             top,
             env: env.clone(),
             members: Vec::new(),
+            tests: Vec::new(),
             recurs: false,
             captured: Vec::new(),
         });

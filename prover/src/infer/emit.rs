@@ -1,12 +1,12 @@
 //! Writes a finished sketch out as steps, with each closure at its final type.
 
 use super::Prover;
-use super::failure::{CallSite, Failure, Inferred};
+use super::failure::{CallSite, Failure, Inferred, Stop};
 use super::sketch::{self, Sketch};
 use mast_cert::{Instance, Recursion, Rule, State, Step, StepId, Witness};
 use mast_syntax::limits;
 use mast_syntax::types::{Law, Ty, Type};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The states of a recursion that are reached, numbered as they are.
 #[derive(Default)]
@@ -91,6 +91,7 @@ impl Prover<'_> {
         emission: &mut Emission,
     ) -> Inferred<StepId> {
         let _level = limits::descend()?;
+        self.keep_outcomes_apart(sketch, emission)?;
         let mut premises = Vec::with_capacity(sketch.premises.len());
         for premise in &sketch.premises {
             premises.push(self.emit(premise, numbering, emission)?);
@@ -123,6 +124,24 @@ impl Prover<'_> {
             }
         };
         Ok(self.push(sketch.term, rule))
+    }
+
+    /// Has the attempt start again without this coin's law, if two of its outcomes have become one.
+    fn keep_outcomes_apart(&mut self, sketch: &Sketch, emission: &mut Emission) -> Inferred<()> {
+        let mixes = matches!(sketch.rule, sketch::Rule::Choice | sketch::Rule::Let);
+        if mixes && sketch.law.len() > 1 && sketch.law.iter().any(|(_, ty)| self.holds_closure(*ty))
+        {
+            let law = self.final_law(&sketch.law, emission)?;
+            let distinct: FxHashSet<Ty> = law.iter().map(|(_, ty)| *ty).collect();
+            // The innermost coin is the one to blame.
+            for premise in sketch.premises.iter().filter(|_| distinct.len() < law.len()) {
+                self.keep_outcomes_apart(premise, emission)?;
+            }
+            if distinct.len() < law.len() && self.alike_closures.insert(sketch.term) {
+                return Err(Stop::Retry);
+            }
+        }
+        Ok(())
     }
 
     fn emit_sub(

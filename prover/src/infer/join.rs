@@ -64,7 +64,7 @@ impl Prover<'_> {
 
     /// A shape or a union, as data of some height.
     pub(super) fn flatten(&mut self, ty: Ty, facts: &Facts) -> Inferred<Ty> {
-        let strategy = Strategy { grain: Grain::Sizes, reuse: true, guided: false };
+        let strategy = Strategy { grain: Grain::Sizes, reuse: true, ..Strategy::CORE };
         match &*self.types.get(ty) {
             Type::Shape(ctor, _) if !self.is_tuple(*ctor) => {
                 self.join_data(self.types.ctor(*ctor).data, &[(ty, facts)], strategy)

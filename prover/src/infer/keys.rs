@@ -101,7 +101,7 @@ impl Prover<'_> {
     /// The detail for a function that has `states` states already.
     pub(super) fn detail(&self, env: &Env, named: Named, states: usize) -> Detail {
         let strategy = env.strategy();
-        let full = if strategy.grain == Grain::Values { 1500 } else { 32 };
+        let full = if strategy.grain == Grain::Values { self.survey.value_states } else { 32 };
         let length = self.survey.sizes[self.program.member(named).body as usize] as usize;
         let (depth, ranges) = match strategy.grain {
             _ if !self.program.group(named.0).recursive => {
@@ -232,6 +232,11 @@ impl Prover<'_> {
         let (low, high) = match keying.ranges {
             Ranges::Dropped => (Num::ZERO, None),
             Ranges::Thresholds => widened(&nat.1, &most, &keying.env.scope.thresholds)?,
+            Ranges::Exact if most.is_none() => {
+                // A lower bound that climbs far past every test only makes more states.
+                let last = keying.env.scope.thresholds.last().cloned().unwrap_or(Num::ONE);
+                (last.plus(&Num::int(32))?.min(nat.1.clone()), None)
+            }
             Ranges::Exact => (nat.1.clone(), most),
         };
         Ok(match high {

@@ -58,11 +58,7 @@ fn more_telling(known: Option<Rc<Failure>>, new: Rc<Failure>, strategy: Strategy
 impl Prover<'_> {
     fn strategies(&self, named: Named) -> Vec<Strategy> {
         let def = self.survey.def(named.0);
-        Strategy::all(
-            self.core_only,
-            def.higher_order,
-            def.has_sig && self.program.group(named.0).recursive,
-        )
+        Strategy::all(self.core_only, def, def.has_sig && self.program.group(named.0).recursive)
     }
 
     /// Runs one attempt on its own budget, and leaves nothing of it behind but lemmas.

@@ -82,6 +82,8 @@ struct Prover<'a> {
     closures: Vec<closures::Closure>,
     /// The λs that a core proof types for every argument.
     general_closures: FxHashSet<TermId>,
+    /// The coins between closures that end up with one type, which the kernel would merge.
+    alike_closures: FxHashSet<TermId>,
     recursions: Vec<recursion::Recursion>,
     trail: Vec<Undo>,
 
@@ -152,6 +154,7 @@ impl<'a> Prover<'a> {
             relevances: FxHashMap::default(),
             closures: Vec::new(),
             general_closures: FxHashSet::default(),
+            alike_closures: FxHashSet::default(),
             recursions: Vec::new(),
             trail: Vec::new(),
             steps: Vec::new(),

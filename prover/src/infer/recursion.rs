@@ -9,7 +9,7 @@ use super::split::{Catch, Want};
 use super::strategy::Grain;
 use super::{Prover, Undo};
 use mast_cert::Instance;
-use mast_syntax::term::{GroupId, Named};
+use mast_syntax::term::{GroupId, Named, Term};
 use mast_syntax::types::{Law, Ty, surely};
 use mast_syntax::{Num, Size, SizeVar, limits};
 use mast_verify::kernel::Signature;
@@ -186,7 +186,7 @@ impl Prover<'_> {
         limits::spend(64)?;
         let (env, body) = (self.recursions[id].env.clone(), self.program.member(named).body);
         let top = self.top(self.simple.of_term[body as usize], &env.scope.instantiation)?;
-        let top = self.total(top, env.strategy().reuse)?;
+        let top = self.total(top, env.strategy().reuse_results)?;
         let result = result.or((!env.matters(body) || self.is_function(top)).then(|| surely(top)));
         let recursion = &mut self.recursions[id];
         let (state, first) = (recursion.states.len(), recursion.outside.first);
@@ -295,9 +295,16 @@ impl Prover<'_> {
         self.applied(env, call, Rule::Recur(instance), Vec::new(), signature)
     }
 
-    /// Remembers a test of a state's parameter, for its callers to make.
+    /// Remembers a test of a closure's or a state's parameter, for its callers to make.
     pub(super) fn record_want(&mut self, env: &Env, want: &Want) {
         const MOST_TESTS: usize = 24;
+        if let Some(closure) = env.scope.closure.map(|id| &mut self.closures[id])
+            && matches!(self.program.term(closure.term), Term::Lambda(var, _) if *var == want.var)
+            && closure.tests.len() < MOST_TESTS
+            && !closure.tests.contains(&want.test)
+        {
+            closure.tests.push(want.test.clone());
+        }
         let Some((id, at)) = env.scope.state else { return };
         let state = &mut self.recursions[id].states[at];
         let parameter = self

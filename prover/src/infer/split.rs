@@ -202,7 +202,6 @@ impl Prover<'_> {
                     vec![k.clone()]
                 }
                 (_, _, Some(k)) if is_comparison(op) => vec![k.plus(&Num::ONE)?],
-                (Op::Add, ..) => Vec::new(),
                 _ => match self.every_value(env, nat)? {
                     Some(cuts) => cuts,
                     // Whichever way it goes, a comparison shows that one side is not 0.

@@ -1,5 +1,7 @@
 //! How much a proof attempt keeps track of. Cheap attempts come first.
 
+use super::survey::DefSurvey;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Grain {
     /// Only the paper's rules.
@@ -17,26 +19,35 @@ pub struct Strategy {
     pub grain: Grain,
     /// Whether a function that is forgotten, but for being total, must stay reusable.
     pub reuse: bool,
+    /// The same for a function that a recursion returns.
+    pub reuse_results: bool,
     /// Whether a recursive def's `sig` is taken as its one state, in place of inference.
     pub guided: bool,
 }
 
 impl Strategy {
-    pub const CORE: Strategy = Strategy { grain: Grain::Core, reuse: false, guided: false };
+    pub const CORE: Strategy =
+        Strategy { grain: Grain::Core, reuse: false, reuse_results: false, guided: false };
 
     pub fn is_core(self) -> bool {
         self.grain == Grain::Core
     }
 
     /// What is worth trying on a def, in order.
-    pub fn all(core_only: bool, higher_order: bool, has_sig: bool) -> Vec<Strategy> {
-        let mut all = Vec::new();
-        for grain in [Grain::Core, Grain::Sizes, Grain::Shapes, Grain::Values] {
-            for (reuse, guided) in [(true, false), (false, false), (true, true), (false, true)] {
-                let reuse_fits = if grain == Grain::Core { !reuse } else { reuse || higher_order };
-                if reuse_fits && (has_sig || !guided) && (grain == Grain::Core || !core_only) {
-                    all.push(Strategy { grain, reuse, guided });
-                }
+    pub fn all(core_only: bool, def: &DefSurvey, guides: bool) -> Vec<Strategy> {
+        let mut all = vec![Strategy::CORE];
+        all.extend(guides.then_some(Strategy { guided: true, ..Strategy::CORE }));
+        let reuses = [
+            Some((true, true)),
+            def.returns_function.then_some((true, false)),
+            def.higher_order.then_some((false, false)),
+        ];
+        for grain in [Grain::Sizes, Grain::Shapes, Grain::Values].into_iter().filter(|_| !core_only)
+        {
+            for guided in [false, true].into_iter().filter(|guided| guides || !guided) {
+                let with =
+                    |(reuse, reuse_results)| Strategy { grain, reuse, reuse_results, guided };
+                all.extend(reuses.into_iter().flatten().map(with));
             }
         }
         all

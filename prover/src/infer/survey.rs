@@ -25,6 +25,8 @@ pub struct Survey {
     pub depths: [usize; 2],
     /// The largest numeral in a test or a sig, among those of modest size.
     pub largest: i64,
+    /// How many states of exact values are worth trying; small numerals make few.
+    pub value_states: usize,
 }
 
 #[derive(Default)]
@@ -33,6 +35,8 @@ pub struct DefSurvey {
     pub partial: bool,
     pub random: bool,
     pub higher_order: bool,
+    /// Whether one of its recursions returns a function.
+    pub returns_function: bool,
     pub has_sig: bool,
     /// Where tests cut the naturals, sorted.
     pub thresholds: Rc<Vec<Num>>,
@@ -118,6 +122,11 @@ impl Survey {
                 .any(|member| survey.risky[member.body as usize]);
             facts.partial = risky
                 && (def.private || sigs.clone().any(|(_, ty)| has_precondition(*ty, false, types)));
+            let recursive =
+                def.groups.clone().map(|at| program.group(at)).filter(|it| it.recursive);
+            facts.returns_function = recursive
+                .flat_map(|group| &group.members)
+                .any(|member| simple.view(simple.of_term[member.body as usize]).0 == Head::Arrow);
             facts.has_sig = sigs.next().is_some();
             everywhere.extend(cuts.iter().cloned());
             facts.thresholds = sorted(cuts);
@@ -134,6 +143,12 @@ impl Survey {
         if everywhere.len() <= SHARED_THRESHOLDS {
             survey.defs.iter_mut().for_each(|def| def.thresholds = everywhere.clone());
         }
+        let numerals = program.terms.iter().filter_map(|term| match term {
+            Term::Numeral(n) => Some(n.to_i64().map_or(100, |n| n.min(100))),
+            _ => None,
+        });
+        let greatest = numerals.fold(survey.largest, i64::max) as usize;
+        survey.value_states = (8 * greatest * greatest + program.terms.len()).clamp(300, 1_500);
         survey.depths = [pattern_depth(program), depths.into_iter().flatten().max().unwrap_or(0)];
         Ok(survey)
     }

@@ -127,7 +127,7 @@ impl Prover<'_> {
                 || matches!(&*written, Type::Union(members) if members.iter().any(|ty| self.is_function(*ty))) =>
             {
                 let top = self.erase(ty)?;
-                return Ok(self.total(top, env.strategy().reuse)?);
+                return Ok(self.total(top, env.strategy().reuse_results)?);
             }
             Type::Nat(Nat(size, ..)) if env.strategy().is_core() => {
                 // The paper's result is `ν[i+1/i]`, so the letrec's own variable has a successor.

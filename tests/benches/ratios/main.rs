@@ -161,6 +161,16 @@ fn folders() {
         [&|| run("mast-verify", "1"), &|| run("mast-verify", "2"), &|| run("mast-prove", "2")],
     );
     println!("verifying {:.2}, or {:.0} ms on two", one / two, two * 1e3);
+    let alone = || run("mast-verify", "1");
+    let side_by_side = || {
+        let start = |_| scratch.command("mast-verify", &["-q", "-j", "1", "all"]).spawn().unwrap();
+        seconds(|| [0, 1].map(start).iter_mut().for_each(|child| drop(child.wait())))
+    };
+    let [alone, both] = in_turns(15, [&alone, &side_by_side]);
+    println!(
+        "the machine's own ceiling, from two processes side by side: {:.2}",
+        2.0 * alone / both
+    );
     let [first, second] = ["1", "2"].map(|jobs| scratch.prove(&["--jobs", jobs, "all"]).out);
     assert_eq!(first, second, "the output depends on the number of threads");
     println!(

@@ -1,6 +1,7 @@
 //! Certificates of format 1 that are never written again, and the schema that they follow.
+//! The checker's own tests verify them.
 
-use mast_tests::{Scratch, root, sources};
+use mast_tests::{root, sources};
 use sha2::{Digest, Sha256};
 use std::fs;
 use std::path::PathBuf;
@@ -8,11 +9,6 @@ use std::path::PathBuf;
 fn certificates(folder: &str) -> Vec<(PathBuf, Vec<u8>)> {
     let beside = |(path, _): (PathBuf, _)| path.with_extension("mast.cert");
     sources(folder).into_iter().map(beside).map(|it| (it.clone(), fs::read(it).unwrap())).collect()
-}
-
-#[test]
-fn the_archive_verifies() {
-    Scratch::default().verify(&[root().join("tests/archive").to_str().unwrap()]).exits(0);
 }
 
 /// If this fails, restore the files. A later format gets an archive of its own beside this one.

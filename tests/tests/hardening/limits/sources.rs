@@ -67,6 +67,8 @@ fn long_name(bytes: usize) -> String {
 }
 
 refused! {
+    fewer_brackets: body(900_000, "(", "0", ")") => "50000 levels";
+    fewer_lambdas: body(600_000, "λx.", "0", "") => "50000 levels";
     brackets: body(MILLION, "(", "0", ")") => NESTING;
     unclosed_lists: body(MILLION, "[", "", "") => NESTING;
     lambdas: body(MILLION, "λx.", "0", "") => NESTING;
@@ -98,7 +100,10 @@ refused! {
     full_of_pattern_items: pattern(1, "[", &"_,".repeat(FULL / 2), "_]") => "limit";
     full_of_brackets: body(FULL, "(", "", "") => "limit";
     full_of_one_name: format!("def f = {}", "x".repeat(FULL)) => "limit";
-    tuple_fields: body(1, "(", &"0,".repeat(MILLION), "0)") => "limit";
+    full_of_defs: each(FULL / 14, |n| format!("def f{n}=0 ")) => "limit";
+    constructor_fields: format!("data T = C {} def f = 0", "T ".repeat(3 * MILLION)) => "limit";
+    constructors: format!("data T = {} def f = 0", each(MILLION, |n| format!("|C{n}"))) => "limit";
+    tuple_fields: body(1, "(", &"0,".repeat(900_000), "0)") => "limit";
 
     exponential_type: squaring_types(5) => WORK;
     doubly_exponential_type: squaring_types(40) => "limit";
@@ -133,8 +138,5 @@ read! {
     deepest_tuple: body(DEEPEST, "(x,", "x", ")");
     deepest_pattern: pattern(DEEPEST, "S(", "0", ")");
     deepest_type: sig(DEEPEST, "List(", "a", ")");
-    full_of_defs: each(FULL / 14, |n| format!("def f{n}=0 "));
-    constructor_fields: format!("data T = C {} def f = 0", "T ".repeat(3 * MILLION));
-    constructors: format!("data T = {} def f = 0", each(MILLION, |n| format!("|C{n}")));
     most_parameters: format!("def f {}= 0", "_ ".repeat(DEEPEST));
 }
