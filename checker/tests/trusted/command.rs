@@ -11,7 +11,9 @@ fn archive() -> PathBuf {
 /// A new folder with these archived files.
 fn folder(files: &[&str]) -> tempfile::TempDir {
     let folder = tempfile::tempdir().unwrap();
-    files.iter().for_each(|it| drop(fs::copy(archive().join(it), folder.path().join(it)).unwrap()));
+    for name in files {
+        fs::copy(archive().join(name), folder.path().join(name)).unwrap();
+    }
     folder
 }
 

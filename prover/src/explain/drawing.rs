@@ -74,7 +74,7 @@ impl Canvas {
         let [start, end] = [-0.4, 0.4].map(|turn| around(turn, RADIUS));
         self.arrow([start, around(-0.45, 3.0 * RADIUS), around(0.45, 3.0 * RADIUS), end]);
         self.cover(around(0.0, 2.0 * RADIUS), [RADIUS; 2]);
-        self.label(lines, around(0.0, 2.3 * RADIUS), Some(outward));
+        self.label(lines, around(0.0, 2.5 * RADIUS), Some(outward));
     }
 
     /// It bends to one side, so that the edge back lies apart from it.

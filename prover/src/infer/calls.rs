@@ -86,10 +86,9 @@ impl Prover<'_> {
             .uncurry(&surely(top), values.len())
             .is_some_and(|(_, result)| self.holds_function(result[0].1));
         let (matters, partial) = (env.matters(term), self.survey.def(named.0).partial);
-        if !matters && !partial && !returns_function {
-            if let Some((lemma, instance)) = self.as_total(env, &call, top)? {
-                return self.cite(env, call, lemma, instance);
-            }
+        let only_ends = !matters && !partial && !returns_function;
+        if only_ends && let Some((lemma, instance)) = self.as_total(env, &call, top)? {
+            return self.cite(env, call, lemma, instance);
         }
         let recursive = self.program.group(named.0).recursive;
         let open = call.arguments.iter().any(|argument| self.holds_closure(argument.ty()));

@@ -16,6 +16,9 @@ pub struct Interest {
     pub counter: bool,
 }
 
+/// The terms that each variable gets its value from.
+type Sources = FxHashMap<Var, Vec<TermId>>;
+
 pub struct Relevance {
     first: TermId,
     terms: Vec<bool>,
@@ -82,14 +85,10 @@ impl Prover<'_> {
         Ok(found)
     }
 
-    /// The terms that each variable gets its value from, and the terms that always matter.
-    fn flows(
-        &mut self,
-        def: usize,
-        interest: Interest,
-    ) -> Limited<(FxHashMap<Var, Vec<TermId>>, Vec<TermId>)> {
+    /// Also returns the terms that always matter.
+    fn flows(&mut self, def: usize, interest: Interest) -> Limited<(Sources, Vec<TermId>)> {
         let (program, def) = (self.program, &self.program.defs[def]);
-        let (mut sources, mut roots) = (FxHashMap::<Var, Vec<TermId>>::default(), Vec::new());
+        let (mut sources, mut roots) = (Sources::default(), Vec::new());
         for id in def.terms.clone() {
             match program.term(id) {
                 Term::Let(var, bound, _) => sources.entry(*var).or_default().push(*bound),

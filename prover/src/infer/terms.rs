@@ -14,6 +14,9 @@ use mast_syntax::{Num, Size};
 use mast_verify::kernel::cases::{self, Fit};
 use mast_verify::kernel::{self, Fault, arithmetic};
 
+/// An arm's number, and what its pattern binds.
+type LiveArm = (usize, Vec<(Var, Ty)>);
+
 impl Prover<'_> {
     pub(super) fn infer(&mut self, env: &Env, term: TermId) -> Inferred<Sketch> {
         match env.strategy().grain {
@@ -264,7 +267,7 @@ impl Prover<'_> {
         ty: Ty,
         arms: &[(PatternId, TermId)],
         index: &ArmIndex,
-    ) -> Inferred<Vec<(usize, Vec<(Var, Ty)>)>> {
+    ) -> Inferred<Vec<LiveArm>> {
         let mut live = Vec::new();
         for (n, (pattern, _)) in
             arms.iter().enumerate().skip(cases::first_arm(ty, index, self.types))

@@ -38,7 +38,6 @@ pub fn peak_memory(command: &Command) -> f64 {
     String::from_utf8(output.stdout).unwrap().trim().parse().unwrap()
 }
 
-#[expect(clippy::zombie_processes, reason = "`wait4` waits")]
 pub fn print_peak_memory(words: &[String]) {
     let mut child =
         Command::new(&words[0]).args(&words[1..]).stdout(Stdio::null()).spawn().unwrap();

@@ -4,6 +4,7 @@ use fastrand::Rng;
 use mast_prove::command::prove;
 use mast_syntax::{lexer, limits};
 use mast_tests::{probes, sources};
+use std::iter::repeat_with;
 use std::path::Path;
 
 fn damaged(bytes: &[u8], random: &mut Rng) -> Vec<u8> {
@@ -39,18 +40,26 @@ fn damaged_bytes_are_refused_or_harmless() {
     limits::with_stack(test).unwrap();
 }
 
-/// A token is replaced by another of its kind, which often leaves a program to prove or explain.
+/// The text with one token replaced by another of its kind.
+fn slipped(text: &str, random: &mut Rng) -> String {
+    let tokens = lexer::tokens(text).unwrap();
+    let old = *random.choice(&tokens).unwrap();
+    let alike = tokens.iter().filter(|it| it.kind == old.kind && it.text != old.text);
+    let new = random.choice(alike.collect::<Vec<_>>()).map_or("", |token| token.text);
+    [&text[..old.span.start], new, &text[old.span.end..]].concat()
+}
+
 #[test]
 fn the_prover_answers_for_any_slip_of_the_pen() {
     let test = || {
         let (mut random, mut codes) = (Rng::with_seed(2), [0; 3]);
         let rounds = std::env::var("MAST_ROUNDS").map_or(1, |rounds| rounds.parse().unwrap());
         for (_, text) in sources("corpus").iter().flat_map(|it| [it].repeat(2 * rounds)) {
-            let tokens = lexer::tokens(text).unwrap();
-            let old = *random.choice(&tokens).unwrap();
-            let alike: Vec<_> = tokens.iter().filter(|token| token.kind == old.kind).collect();
-            let mut text = text.clone();
-            text.replace_range(old.span.start..old.span.end, random.choice(alike).unwrap().text);
+            let is_read = |text: &String| mast_syntax::read(text).is_ok();
+            let text = match random.u8(..3) {
+                0 => slipped(text, &mut random),
+                _ => repeat_with(|| slipped(text, &mut random)).find(is_read).unwrap(),
+            };
             let attempt = || prove::text_with(Path::new("a.mast"), &text, None, false, |_, _| ());
             let outcome = std::panic::catch_unwind(|| limits::with_work(3_000_000, attempt));
             let (report, _) = outcome.unwrap_or_else(|_| panic!("the prover panics on:\n{text}"));
