@@ -6,8 +6,9 @@ use super::failure::Inferred;
 use super::sketch::Sketch;
 use mast_syntax::Num;
 use mast_syntax::term::TermId;
-use mast_syntax::types::{Law, surely};
+use mast_syntax::types::{Law, Ty, surely};
 use mast_verify::kernel;
+use rustc_hash::FxHashMap;
 
 /// Branches, each with the facts that hold inside it.
 pub(super) type Branches = Vec<(Sketch, Facts)>;
@@ -21,13 +22,35 @@ impl Prover<'_> {
         weights: impl Iterator<Item = &'w Num>,
         branches: Branches,
     ) -> Inferred<(Law, Vec<Sketch>)> {
-        let idle = !env.matters(term) || self.alike_closures.contains(&term);
-        if env.tail.is_some() || (branches.len() > 1 && idle) {
+        if env.tail.is_some() || (branches.len() > 1 && !env.matters(term)) {
             return self.collapsed(env, branches);
         }
         let weights: Vec<Num> = weights.cloned().collect();
-        let law = kernel::mix(weights.iter().zip(branches.iter().map(|(sketch, _)| &sketch.law)))?;
-        Ok((law, branches.into_iter().map(|(sketch, _)| sketch).collect()))
+        let mix = |branches: &Branches| {
+            kernel::mix(weights.iter().zip(branches.iter().map(|(sketch, _)| &sketch.law)))
+        };
+        let law = mix(&branches)?;
+        let branches = match self.foreseen.get(&(term, env.strategy())) {
+            Some(types) if types.len() == law.len() => {
+                let finals = law.iter().map(|(_, ty)| *ty).zip(types.iter().copied()).collect();
+                self.at_final_types(branches, &finals)?
+            }
+            Some(_) => return self.collapsed(env, branches),
+            None => return Ok((law, branches.into_iter().map(|(sketch, _)| sketch).collect())),
+        };
+        Ok((mix(&branches)?, branches.into_iter().map(|(sketch, _)| sketch).collect()))
+    }
+
+    fn at_final_types(
+        &mut self,
+        branches: Branches,
+        finals: &FxHashMap<Ty, Ty>,
+    ) -> Inferred<Branches> {
+        let coerced = |(sketch, facts): (Sketch, Facts)| {
+            let law = sketch.law.iter().map(|(p, ty)| (p.clone(), finals[ty])).collect();
+            Ok((self.coerce_law(sketch, law, &facts)?, facts))
+        };
+        branches.into_iter().map(coerced).collect()
     }
 
     /// One law for branches that an adversary picks from.

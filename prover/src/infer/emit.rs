@@ -91,11 +91,11 @@ impl Prover<'_> {
         emission: &mut Emission,
     ) -> Inferred<StepId> {
         let _level = limits::descend()?;
-        self.keep_outcomes_apart(sketch, emission)?;
         let mut premises = Vec::with_capacity(sketch.premises.len());
         for premise in &sketch.premises {
             premises.push(self.emit(premise, numbering, emission)?);
         }
+        self.keep_outcomes_apart(sketch, emission)?;
         let rule = match &sketch.rule {
             sketch::Rule::Var => Rule::Var,
             sketch::Rule::Recur(instance) => Rule::Recur(numbering.of(instance)),
@@ -104,8 +104,8 @@ impl Prover<'_> {
             sketch::Rule::Closure(id) => return self.emit_closure(*id, numbering, emission),
             sketch::Rule::Sub(..) => return self.emit_sub(sketch, premises[0], emission),
             sketch::Rule::App => Rule::App(premises.remove(0), premises),
-            sketch::Rule::Choice => Rule::Choice(premises),
-            sketch::Rule::Let => Rule::Let(premises.remove(0), premises),
+            sketch::Rule::Choice(_) => Rule::Choice(premises),
+            sketch::Rule::Let(_) => Rule::Let(premises.remove(0), premises),
             sketch::Rule::Case => Rule::Case(premises.remove(0), premises),
             sketch::Rule::Letrec(id, instance) => {
                 return self.emit_letrec(sketch.term, *id, instance, emission);
@@ -126,20 +126,19 @@ impl Prover<'_> {
         Ok(self.push(sketch.term, rule))
     }
 
-    /// Has the attempt start again without this coin's law, if two of its outcomes have become one.
+    /// Has the attempt start again, if two outcomes of a coin have become one.
     fn keep_outcomes_apart(&mut self, sketch: &Sketch, emission: &mut Emission) -> Inferred<()> {
-        let mixes = matches!(sketch.rule, sketch::Rule::Choice | sketch::Rule::Let);
-        if mixes && sketch.law.len() > 1 && sketch.law.iter().any(|(_, ty)| self.holds_closure(*ty))
-        {
-            let law = self.final_law(&sketch.law, emission)?;
-            let distinct: FxHashSet<Ty> = law.iter().map(|(_, ty)| *ty).collect();
-            // The innermost coin is the one to blame.
-            for premise in sketch.premises.iter().filter(|_| distinct.len() < law.len()) {
-                self.keep_outcomes_apart(premise, emission)?;
-            }
-            if distinct.len() < law.len() && self.alike_closures.insert(sketch.term) {
-                return Err(Stop::Retry);
-            }
+        let (sketch::Rule::Choice(strategy) | sketch::Rule::Let(strategy)) = sketch.rule else {
+            return Ok(());
+        };
+        if sketch.law.len() == 1 || !sketch.law.iter().any(|(_, ty)| self.holds_closure(*ty)) {
+            return Ok(());
+        }
+        let law = self.final_law(&sketch.law, emission)?;
+        let types: Vec<Ty> = law.into_iter().map(|(_, ty)| ty).collect();
+        let merges = FxHashSet::from_iter(&types).len() < types.len();
+        if merges && self.foreseen.insert((sketch.term, strategy), types).is_none() {
+            return Err(Stop::Retry);
         }
         Ok(())
     }

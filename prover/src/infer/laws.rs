@@ -254,14 +254,14 @@ impl Prover<'_> {
                     )?;
                 }
             }
-            (Rule::Choice, Term::Choice(arms)) => {
+            (Rule::Choice(_), Term::Choice(arms)) => {
                 for ((p, _), arm) in arms.iter().zip(premises) {
                     self.flow(arm, firsts)?
                         .iter()
                         .try_for_each(|(ty, form)| add(&mut flow, *ty, p, form))?;
                 }
             }
-            (Rule::Let, _) => {
+            (Rule::Let(_), _) => {
                 let first = self.flow(&premises[0], firsts)?;
                 for ((estimate, bound), body) in premises[0].law.iter().zip(&premises[1..]) {
                     for (ty, then) in self.flow(body, firsts)? {

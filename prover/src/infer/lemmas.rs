@@ -139,7 +139,8 @@ impl Prover<'_> {
                     .map(|ty| self.as_parameter(ty, strategy))
                     .collect::<Inferred<_>>()?,
             ));
-            results.push(result);
+            let outcomes = result.into_iter().map(|(p, ty)| Ok((p, self.as_result(ty, strategy)?)));
+            results.push(outcomes.collect::<Inferred<_>>()?);
         }
         let group = goals[0].0.0;
         let mut scope = self.scope_of(group, Rc::new(instantiation.into()), strategy, precise)?;
@@ -170,6 +171,20 @@ impl Prover<'_> {
             _ => return Ok(ty),
         };
         Ok(self.types.add(changed))
+    }
+
+    /// The same for the parameters of a function that is returned.
+    fn as_result(&mut self, ty: Ty, strategy: Strategy) -> Inferred<Ty> {
+        let _level = limits::descend()?;
+        match &*self.types.get(ty) {
+            Type::Arrow(from, law) if !strategy.reuse => {
+                let from = self.for_one_use(*from)?;
+                let law = law.iter().map(|(p, ty)| Ok((p.clone(), self.as_result(*ty, strategy)?)));
+                let law = law.collect::<Inferred<_>>()?;
+                Ok(self.types.add(Type::Arrow(from, law)))
+            }
+            _ => Ok(ty),
+        }
     }
 
     /// A caller's function without the marks on it and on what it returns.

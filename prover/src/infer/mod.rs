@@ -82,8 +82,9 @@ struct Prover<'a> {
     closures: Vec<closures::Closure>,
     /// The λs that a core proof types for every argument.
     general_closures: FxHashSet<TermId>,
-    /// The coins between closures that end up with one type, which the kernel would merge.
-    alike_closures: FxHashSet<TermId>,
+    /// The final types of a coin's outcomes, where two closures end up with one type. The kernel
+    /// merges those, so inference must know in advance.
+    foreseen: FxHashMap<(TermId, strategy::Strategy), Vec<Ty>>,
     recursions: Vec<recursion::Recursion>,
     trail: Vec<Undo>,
 
@@ -154,7 +155,7 @@ impl<'a> Prover<'a> {
             relevances: FxHashMap::default(),
             closures: Vec::new(),
             general_closures: FxHashSet::default(),
-            alike_closures: FxHashSet::default(),
+            foreseen: FxHashMap::default(),
             recursions: Vec::new(),
             trail: Vec::new(),
             steps: Vec::new(),

@@ -1,6 +1,7 @@
 //! A derivation in the making. Its types may hold closures, whose own types are not final yet.
 
 use super::env::Facts;
+use super::strategy::Strategy;
 use mast_cert::Instance;
 use mast_syntax::term::{TermId, Var};
 use mast_syntax::types::{Law, Ty};
@@ -24,8 +25,8 @@ pub enum Rule {
     /// With the outcome that each of the premise's goes to.
     Sub(Facts, Vec<u32>),
     App,
-    Choice,
-    Let,
+    Choice(Strategy),
+    Let(Strategy),
     Case,
     /// The solved recursion of this number.
     Letrec(usize, Instance),

@@ -153,7 +153,7 @@ impl Prover<'_> {
             branches.push((self.infer(env, *arm)?, env.facts.clone()));
         }
         let (law, premises) = self.mixed(env, term, arms.iter().map(|(p, _)| p), branches)?;
-        Ok(Sketch::new(term, law, Rule::Choice, premises))
+        Ok(Sketch::new(term, law, Rule::Choice(env.strategy()), premises))
     }
 
     fn bind(
@@ -179,7 +179,7 @@ impl Prover<'_> {
         let (law, mut premises) =
             self.mixed(env, term, first.law.iter().map(|(p, _)| p), branches)?;
         premises.insert(0, first);
-        Ok(Sketch::new(term, law, Rule::Let, premises))
+        Ok(Sketch::new(term, law, Rule::Let(env.strategy()), premises))
     }
 
     /// The bound term of a `let`, which keeps its law if that matters and the body is not too long.
