@@ -1,13 +1,13 @@
 //! Types as a person would write them.
 
-use mast_syntax::types::{CONS, Law, Nat, Ty, Type, Types};
+use mast_syntax::types::{CONS, Law, Nat, Ty, Type, Types, surely};
 use mast_syntax::{Form, Num, Size};
 
 /// Shared parts can make a type far longer than its source.
 const LONGEST: usize = 100_000;
 
 pub fn law(law: &Law, types: &Types) -> String {
-    let mut printer = Printer { types, text: String::new() };
+    let mut printer = Printer { types, text: String::new(), in_outcome: false };
     printer.law(law);
     if printer.text.len() > LONGEST {
         printer.text.push('…');
@@ -40,6 +40,8 @@ fn superscript(size: &Size) -> String {
 struct Printer<'a> {
     types: &'a Types,
     text: String,
+    /// There, and only there, an ambiguous name means the constructor.
+    in_outcome: bool,
 }
 
 /// How tightly the place of a type binds.
@@ -52,14 +54,20 @@ enum Place {
 
 impl Printer<'_> {
     fn law(&mut self, law: &Law) {
-        if let [(_, only)] = law[..] {
-            return self.ty(only, Place::Free);
+        match law[..] {
+            [(_, only)] => self.ty(only, Place::Free),
+            _ => self.outcomes(law),
         }
+    }
+
+    fn outcomes(&mut self, law: &Law) {
+        let outer = std::mem::replace(&mut self.in_outcome, true);
         for (n, (p, ty)) in law.iter().enumerate() {
             self.text += &format!("{} {p} -> ", if n == 0 { "{" } else { " |" });
             self.ty(*ty, Place::Free);
         }
         self.text += " }";
+        self.in_outcome = outer;
     }
 
     fn list(&mut self, [open, between, close]: [&str; 3], parts: &[Ty], place: Place) {
@@ -95,16 +103,19 @@ impl Printer<'_> {
             }
             Type::Opaque(n) => self.text += &letter(*n, "abcdefgh"),
             Type::Data(data, arguments, size) => {
-                self.applied(
-                    &(self.types.data(*data).name.clone() + &superscript(size)),
-                    arguments,
-                    place,
-                );
+                let name = &self.types.data(*data).name;
+                let hidden =
+                    self.in_outcome && size.0.is_none() && self.types.ambiguous.contains(name);
+                let size = if hidden { "^inf".to_owned() } else { superscript(size) };
+                self.applied(&format!("{name}{size}"), arguments, place);
             }
             Type::Shape(CONS, fields) => self.list(["(", " :: ", ")"], fields, Place::BeforeArrow),
             Type::Shape(ctor, fields) => match &self.types.ctor(*ctor).name[..] {
                 "" if fields.is_empty() => self.text += "Unit",
                 "" => self.list(["(", ", ", ")"], fields, Place::Free),
+                name if !self.in_outcome && self.types.ambiguous.contains(name) => {
+                    self.outcomes(&surely(ty));
+                }
                 name => self.applied(name, fields, place),
             },
             Type::Union(members) => self.list(["<", " | ", ">"], members, Place::Free),
@@ -112,8 +123,10 @@ impl Printer<'_> {
             Type::Reusable(members) => self.list(["!{", ", ", "}"], members, Place::Free),
             Type::Arrow(..) if place > Place::Free => self.list(["(", "", ")"], &[ty], Place::Free),
             Type::Arrow(from, to) => {
+                let outer = std::mem::replace(&mut self.in_outcome, false);
                 self.list(["", "", " -> "], &[*from], Place::BeforeArrow);
                 self.law(to);
+                self.in_outcome = outer;
             }
         }
     }

@@ -52,15 +52,14 @@ pub fn tokens(source: &str) -> Result<Vec<Token<'_>>> {
     if let Some((start, c, name)) =
         source.char_indices().find_map(|(at, c)| Some((at, c, text::deceptive(c)?)))
     {
-        let code = u32::from(c);
-        let message = format!("U+{code:04X} ({name}) can make a file look other than it parses");
-        return Err(Span { start, end: start + c.len_utf8() }.error(message));
+        return Err(Span { start, end: start + c.len_utf8() }.error(deceptive(c, name)));
     }
     let mut tokens = Vec::with_capacity(source.len() / 4);
     let (mut start, mut last_end) = (0, 0);
     while let Some(c) = source[start..].chars().next() {
         let rest = &source[start..];
-        if c.is_whitespace() || c == '\u{FEFF}' {
+        // Joined files have a byte-order mark inside, but never one that ends a token.
+        if c.is_whitespace() || (c == '\u{FEFF}' && (start == 0 || start > last_end)) {
             start += c.len_utf8();
         } else if rest.starts_with("--") {
             start += prefix(rest, |c| c != '\n');
@@ -102,8 +101,8 @@ fn token(rest: &str, first: char) -> Option<(Kind, usize)> {
             places => (Kind::Decimal, whole + 1 + places),
         });
     }
-    if first == '_' || (is_xid_start(first) && first != 'λ') {
-        let length = prefix(rest, |c| is_xid_continue(c) || c == '\'');
+    if first == '_' || (is_xid_start(first) && first != 'λ' && !is_invisible(first)) {
+        let length = prefix(rest, |c| (is_xid_continue(c) && !is_invisible(c)) || c == '\'');
         let kind = if first.is_uppercase() { Kind::Capitalised } else { Kind::Name };
         return Some((if is_keyword(&rest[..length]) { Kind::Fixed } else { kind }, length));
     }
@@ -117,8 +116,21 @@ fn token(rest: &str, first: char) -> Option<(Kind, usize)> {
     }
 }
 
+/// Unicode lets these be part of a name, or end one, though they show as nothing.
+pub fn is_invisible(c: char) -> bool {
+    matches!(
+        u32::from(c),
+        0x34F | 0x115F..=0x1160 | 0x17B4..=0x17B5 | 0x180B..=0x180F | 0x200C..=0x200D | 0x3164
+            | 0xFE00..=0xFE0F | 0xFEFF | 0xFFA0 | 0xE0100..=0xE01EF
+    )
+}
+
 fn prefix(text: &str, belongs: impl Fn(char) -> bool) -> usize {
     text.find(|c| !belongs(c)).unwrap_or(text.len())
+}
+
+fn deceptive(c: char, name: &str) -> String {
+    format!("U+{:04X} ({name}) can make a file look other than it parses", u32::from(c))
 }
 
 fn stray(c: char) -> String {
@@ -127,6 +139,7 @@ fn stray(c: char) -> String {
         char::REPLACEMENT_CHARACTER => {
             "bytes outside a comment are not valid UTF-8 or UTF-16".into()
         }
+        _ if is_invisible(c) => deceptive(c, "invisible character"),
         _ => format!("unexpected character `{c}` (U+{:04X})", u32::from(c)),
     }
 }

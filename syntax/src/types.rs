@@ -3,7 +3,8 @@
 use crate::limits::{self, Limited};
 use crate::{Families, Num, Size, SizeVar};
 use serde::{Deserialize, Serialize};
-use std::{collections::HashMap, rc::Rc};
+use std::collections::{HashMap, HashSet};
+use std::rc::Rc;
 
 /// A type's place in [`Types`]. Equal types have equal places.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -140,6 +141,8 @@ pub struct Types {
     places: HashMap<Rc<Type>, Ty>,
     pub datas: Vec<Data>,
     pub ctors: Vec<Ctor>,
+    /// The names that are both a type's and a constructor's.
+    pub ambiguous: HashSet<String>,
 }
 
 impl Types {

@@ -4,6 +4,7 @@
 mod notation;
 mod verdict;
 
+mod appearances;
 mod arithmetic;
 mod cases;
 mod claims;
@@ -12,6 +13,7 @@ mod coverage;
 mod digest;
 mod encoding;
 mod faults;
+mod forgeries;
 mod limits;
 mod lowering;
 mod numbers;

@@ -60,7 +60,7 @@ fn a_sig_means_what_it_says() {
         ("List^n (Tree^2, y) -> x -> y", "List^i (Tree^2, a) -> b -> a"),
         ("() -> [] -> Node Leaf Tree", "Unit -> [] -> Node Leaf Tree"),
         ("{ 1 -> 0 | 2 -> 1 | 1 -> 0 }", "{ 1/2 -> 0 | 1/2 -> 1 }"),
-        ("Same -> { 1 -> Same 0 | 3 -> Same }", "Same -> { 1/4 -> Same 0 | 3/4 -> Same }"),
+        ("Same -> { 1 -> Same 0 | 3 -> Same }", "Same -> { 1/4 -> Same 0 | 3/4 -> Same^inf }"),
     ] {
         assert_eq!(with_sig(sig, |claim| &claim.stated), ty);
     }

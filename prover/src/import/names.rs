@@ -1,5 +1,6 @@
 //! Legal, distinct names that still resemble the system's own.
 
+use mast_syntax::lexer::is_invisible;
 use std::collections::{HashMap, HashSet};
 use unicode_ident::{is_xid_continue, is_xid_start};
 
@@ -50,7 +51,7 @@ fn recase(wanted: &str, change: fn(char) -> String) -> String {
     let wordless = !wanted.contains(char::is_alphanumeric);
     let spell = |c: char| match sign(c) {
         Some(word) if wordless => word.to_owned(),
-        _ if is_xid_continue(c) || c == '\'' => c.to_string(),
+        _ if (is_xid_continue(c) && !is_invisible(c)) || c == '\'' => c.to_string(),
         _ => "_".to_owned(),
     };
     let spelt: String = wanted.chars().take(LONGEST).map(spell).collect();

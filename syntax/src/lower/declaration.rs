@@ -64,6 +64,10 @@ impl<'a> Declarations<'a> {
                 this.data_group(group)?;
             }
         }
+        let is_type =
+            |name: &&&str| this.datas.contains_key(**name) || matches!(**name, "Nat" | "Unit");
+        this.types.ambiguous =
+            this.ctors.keys().filter(is_type).map(|name| name.to_string()).collect();
         Ok(this)
     }
 
