@@ -3,13 +3,16 @@
 //! The program is evaluated on types in place of values, and the trace is the derivation. Nothing
 //! here is trusted: the kernel checks each lemma as it is made.
 
+mod attempts;
 mod branches;
 mod calls;
+mod certify;
 mod closures;
 mod compact;
 mod emit;
 mod env;
 mod failure;
+mod goals;
 mod guided;
 mod join;
 mod keys;
@@ -99,6 +102,8 @@ struct Prover<'a> {
     requests: FxHashMap<Request, Found<u32>>,
     /// The defs that only their sigs led to a proof of.
     guided: FxHashSet<GroupId>,
+    /// The claims on which the budget ran out. Their users do not spend it again.
+    exhausted: FxHashMap<Named, Rc<Failure>>,
 }
 
 /// Tries every claim, calling `progress` with the number done. Needs [`limits::with_stack`].
@@ -167,6 +172,7 @@ impl<'a> Prover<'a> {
             totals: FxHashMap::default(),
             requests: FxHashMap::default(),
             guided: FxHashSet::default(),
+            exhausted: FxHashMap::default(),
         }
     }
 
@@ -219,9 +225,16 @@ impl<'a> Prover<'a> {
                 .map(|goal| self.prove_at(goal).map(|mut proofs| proofs.swap_remove(0)))
                 .collect(),
         };
-        for (claim, proof) in claims.iter().zip(&proofs).filter(|(claim, _)| claim.sig.is_none()) {
-            let found = proof.clone().map(|Proof(lemma, instance, _)| (lemma, instance));
-            self.totals.insert((claim.def, claim.stated[0].1), found);
+        for (claim, proof) in claims.iter().zip(&proofs) {
+            if let Err(failure) = proof
+                && matches!(failure.root(), Failure::Limit(_))
+            {
+                self.exhausted.insert(claim.def, failure.clone());
+            }
+            if claim.sig.is_none() {
+                let found = proof.clone().map(|Proof(lemma, instance, _)| (lemma, instance));
+                self.totals.insert((claim.def, claim.stated[0].1), found);
+            }
         }
         proofs
     }
