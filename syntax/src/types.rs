@@ -137,8 +137,9 @@ struct Entry {
 
 #[derive(Clone, Default)]
 pub struct Types {
-    entries: Vec<Entry>,
+    /// Dropped first, so that the types are then freed in order, which is faster.
     places: HashMap<Rc<Type>, Ty>,
+    entries: Vec<Entry>,
     pub datas: Vec<Data>,
     pub ctors: Vec<Ctor>,
     /// The names that are both a type's and a constructor's.

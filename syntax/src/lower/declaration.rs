@@ -1,8 +1,9 @@
 //! Data declarations and sigs to types.
 
 use crate::ast::{DataDecl, File, Item, SizeExpr, TUPLE, TypeExpr, TypeId};
+use crate::limits::{self, Limited};
 use crate::types::{Ctor, CtorId, Data, DataId, LIST, Law, Nat, Ty, Type, Types, surely};
-use crate::{Num, Result, Size, Span, limits};
+use crate::{Num, Result, Size, Span};
 use std::collections::HashMap;
 
 pub struct Declarations<'a> {
@@ -87,21 +88,22 @@ impl<'a> Declarations<'a> {
     }
 
     /// Tuples of each length are declared when first met.
-    fn tuple(&mut self, length: usize) -> CtorId {
+    fn tuple(&mut self, length: usize) -> Limited<CtorId> {
         if let Some(ctor) = self.tuples.get(&length) {
-            return *ctor;
+            return Ok(*ctor);
         }
         let data = self.add_data(TUPLE, length);
-        let fields = (0..length as u32).map(|n| (self.types.add(Type::Opaque(n)), false)).collect();
+        let field = |n| limits::spend(1).map(|()| (self.types.add(Type::Opaque(n)), false));
+        let fields = (0..length as u32).map(field).collect::<Limited<_>>()?;
         let ctor = self.add_ctor(TUPLE, data, fields);
         self.tuples.insert(length, ctor);
-        ctor
+        Ok(ctor)
     }
 
     /// The constructor of this name, if `given` is its number of fields. `S` is `None`.
     pub fn ctor(&mut self, name: &str, given: usize, span: Span) -> Result<Option<CtorId>> {
         match (name, self.ctors.get(name)) {
-            (TUPLE, _) => Ok(Some(self.tuple(given))),
+            (TUPLE, _) => span.within(self.tuple(given)).map(Some),
             ("S", _) => check_count(name, 1, given, span).map(|()| None),
             (_, Some(&ctor)) => check_count(name, self.types.ctor(ctor).fields.len(), given, span)
                 .map(|()| Some(ctor)),
@@ -216,10 +218,11 @@ impl<'a> Declarations<'a> {
         let hides_type =
             |ctor| place == Place::Outcome && self.types.ctor(ctor).fields.len() == given;
         match (name, data, ctor) {
-            (TUPLE, ..) => Ok(Type::Shape(self.tuple(given), arguments)),
+            (TUPLE, ..) => Ok(Type::Shape(span.within(self.tuple(given))?, arguments)),
             ("Unit", ..) if size.is_some() => Err(span.error("`Unit` takes no size")),
             ("Unit", ..) => {
-                check_count(name, 0, given, span).map(|()| Type::Shape(self.tuple(0), arguments))
+                check_count(name, 0, given, span)?;
+                Ok(Type::Shape(span.within(self.tuple(0))?, arguments))
             }
             ("Nat", ..) => check_count(name, 0, given, span)
                 .map(|()| Type::Nat(Nat::below(size.unwrap_or(Size::INFINITE)))),
