@@ -34,6 +34,15 @@ fn a_deep_source_is_refused_without_overflowing_the_stack() {
 }
 
 #[test]
+fn a_name_may_reach_its_limit_and_a_source_may_not_pass_that_of_tokens() {
+    let error = |text: String| mast_syntax::read(&text).err().map(|error| error.message);
+    let named = |length| error(format!("def {} = 0", "x".repeat(length)));
+    assert_eq!(named(limits::NAME_BYTES), None);
+    assert_eq!(named(limits::NAME_BYTES + 1), Some(Limit::Name.to_string()));
+    assert_eq!(error(")".repeat(limits::TOKENS + 1)), Some(Limit::Tokens.to_string()));
+}
+
+#[test]
 fn running_out_of_work_at_any_point_is_a_rejection() {
     let certificate = notation::certificate(WALK, WALK_PROOF);
     let messages = (0..).map_while(|units| {
