@@ -104,6 +104,7 @@ fn results_are_as_precise_as_documented() {
     for (left, op, right, expected) in [
         ("^i[1..2]", Op::Add, "^j[3..5]", "^(i+j-1)[4..7]"),
         ("^3", Op::Add, "^i", "^(i+2)"),
+        ("^inf[1..2]", Op::Add, "^i", "^(i+2)[1..]"),
         ("^i[5..9]", Op::Subtract, "[2..3]", "^(i-2)[2..7]"),
         ("^i[1..]", Op::Subtract, "[4..]", "^(i-1)"),
         ("^i[1..]", Op::Multiply, "[3..3]", "^(3*i-2)[3..]"),

@@ -67,6 +67,14 @@ fn a_rejection_names_the_def_the_step_the_rule_and_the_premise() {
     }
 }
 
+#[test]
+fn a_bad_witness_is_reported_at_its_own_letrec() {
+    let text = "def f x = let rec g n = g n in g x";
+    let certificate = notation::certificate(text, "f(a) -> b = letrec{ g(a) -> b = _ }");
+    let message = run(text, &certificate).unwrap_err().message;
+    assert!(message.contains("at step ") && message.ends_with(ALL_CUT), "{message}");
+}
+
 #[track_caller]
 fn uses(text: &str, proof: &str, families: &[&str]) {
     let bytes = mast_cert::encode(&notation::certificate(text, proof));

@@ -76,6 +76,44 @@ fn a_file_past_its_limit_is_refused_and_one_at_it_is_read() {
     }
 }
 
+#[test]
+fn the_library_gives_a_files_claims_or_an_error() {
+    let folder = folder(&["walk.mast", "walk.mast.cert", "tree.mast"]);
+    let claims = mast_verify::verify_file(folder.path().join("walk.mast")).unwrap();
+    assert!(claims.iter().any(|claim| claim.name == "walk"), "{claims:?}");
+    let error = mast_verify::verify_file(folder.path().join("tree.mast")).unwrap_err();
+    assert!(error.to_string().ends_with("the certificate is missing: run mast-prove"));
+}
+
+#[test]
+fn a_folder_inside_a_folder_is_searched() {
+    let folder = folder(&["walk.mast", "walk.mast.cert"]);
+    fs::create_dir(folder.path().join("inner")).unwrap();
+    fs::write(folder.path().join("inner/spin.mast"), "def f n = f n").unwrap();
+    let (code, printed) = verify(folder.path(), ".");
+    assert!(code == 1 && printed.contains("spin.mast: f"), "{printed}");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_link_that_dangles_or_loops_hides_nothing() {
+    let folder = folder(&["walk.mast", "walk.mast.cert"]);
+    for (target, link) in [("nowhere", "dangling"), ("loop", "loop")] {
+        std::os::unix::fs::symlink(target, folder.path().join(link)).unwrap();
+    }
+    assert_eq!(verify(folder.path(), "--quiet ."), (0, String::new()));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn an_entry_that_cannot_be_examined_is_an_error() {
+    let (folder, name) = (folder(&["walk.mast", "walk.mast.cert"]), "x".repeat(250));
+    fs::create_dir(folder.path().join(&name)).unwrap();
+    // The folder can be listed, but the path of that entry is too long to use.
+    let (code, printed) = verify(folder.path(), &"./".repeat(2_000));
+    assert!(code == 2 && printed.contains("cannot read this entry"), "{printed}");
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 fn a_report_that_cannot_be_written_is_an_error() {

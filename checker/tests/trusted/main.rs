@@ -1,4 +1,4 @@
-//! The three trusted crates, tested in process with certificates written by hand. Nothing here
+//! The three trusted crates, tested in process with certificates written out in full. Nothing here
 //! uses the prover. `notation` describes how the certificates are written.
 
 mod notation;
