@@ -149,6 +149,17 @@ fn what_cannot_be_read_is_an_error() {
 }
 
 #[test]
+fn a_link_that_may_not_be_followed_is_an_error() {
+    let (scratch, elsewhere) = (changed_to(ONE).0, Scratch::with("inner/b.mast", ONE));
+    symlink(elsewhere.path("inner"), scratch.path("link")).unwrap();
+    set_mode(&scratch, "", 0o755);
+    set_mode(&elsewhere, "", 0);
+    let ran = unprivileged(&scratch, "mast-verify");
+    set_mode(&elsewhere, "", 0o755);
+    assert!(ran.exits(2).err.contains("link: cannot read this entry"));
+}
+
+#[test]
 fn a_pipe_in_place_of_a_file_is_not_waited_for() {
     let scratch = Scratch::with("a.mast", ONE);
     let pipes = ["a.mast.cert", "b.mast"].map(|name| scratch.path(name));
