@@ -43,3 +43,10 @@ fn positions_count_characters_from_one() {
 fn no_control_character_is_printed_raw() {
     assert_eq!(printable("é\x1b[\n\u{202E}"), "é\\u001b[\\u000a\\u202e");
 }
+
+#[test]
+fn a_byte_order_mark_may_stand_anywhere_but_at_the_end_of_a_token() {
+    let error = |text: &str| mast_syntax::read(text).err().map(|error| error.message);
+    assert_eq!(error("\u{FEFF}def f = 0\n\u{FEFF}def g = 0"), None);
+    assert!(error("def f = 0\u{FEFF}").unwrap().starts_with("U+FEFF (invisible character)"));
+}
