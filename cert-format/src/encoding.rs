@@ -2,10 +2,11 @@
 
 use crate::Certificate;
 use mast_syntax::{Source, limits};
-use serde::Serialize;
+use serde::{Serialize, de::DeserializeOwned};
 use sha2::{Digest, Sha256};
 
-pub const VERSION: u64 = 1;
+/// The newest format. A certificate with no symbolic part is written in format 1.
+pub const VERSION: u64 = 2;
 const MAGIC: &str = "MAST";
 const TRUNCATED: &str = "it is truncated";
 
@@ -23,19 +24,40 @@ pub fn digest(source: &Source) -> String {
 }
 
 pub fn encode(certificate: &Certificate) -> Vec<u8> {
-    let Certificate { digest, types, steps, lemmas, proofs } = certificate;
-    cbor(&(MAGIC, VERSION, digest, types, steps, lemmas, proofs))
+    let Certificate { digest, types, steps, lemmas, proofs, symbolic } = certificate;
+    match symbolic {
+        None => cbor(&(MAGIC, 1, digest, types, steps, lemmas, proofs)),
+        Some(symbolic) => cbor(&(MAGIC, 2, digest, types, steps, lemmas, proofs, symbolic)),
+    }
+}
+
+fn parse<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, String> {
+    ciborium::from_reader(bytes).map_err(|error| match error {
+        ciborium::de::Error::Semantic(_, message) => format!("it is malformed: {message:.200}"),
+        _ => "it is malformed".to_owned(),
+    })
 }
 
 pub fn decode(bytes: &[u8]) -> Result<Certificate, String> {
-    check_header(bytes)?;
-    check_items(bytes)?;
-    let (_, _, digest, types, steps, lemmas, proofs): (String, u64, _, _, _, _, _) =
-        ciborium::from_reader(bytes).map_err(|error| match error {
-            ciborium::de::Error::Semantic(_, message) => format!("it is malformed: {message:.200}"),
-            _ => "it is malformed".to_owned(),
-        })?;
-    let certificate = Certificate { digest, types, steps, lemmas, proofs };
+    let version = check_header(bytes)?;
+    check_items(bytes, version)?;
+    let certificate = if version == 1 {
+        let (_, _, digest, types, steps, lemmas, proofs): (String, u64, _, _, _, _, _) =
+            parse(bytes)?;
+        Certificate { digest, types, steps, lemmas, proofs, symbolic: None }
+    } else {
+        let (_, _, digest, types, steps, lemmas, proofs, symbolic): (
+            String,
+            u64,
+            _,
+            _,
+            _,
+            _,
+            _,
+            _,
+        ) = parse(bytes)?;
+        Certificate { digest, types, steps, lemmas, proofs, symbolic: Some(symbolic) }
+    };
     // ciborium overlooks surplus fields and accepts other spellings of a variant or a number.
     if encode(&certificate) != bytes {
         return Err("it is not in the canonical encoding".into());
@@ -44,27 +66,29 @@ pub fn decode(bytes: &[u8]) -> Result<Certificate, String> {
 }
 
 /// Every version starts with an array of fewer than 24 items, `"MAST"` and its number.
-fn check_header(bytes: &[u8]) -> Result<(), String> {
+fn check_header(bytes: &[u8]) -> Result<u64, String> {
     match bytes {
         [0x80..=0x97, 0x64, b'M', b'A', b'S', b'T', rest @ ..] => match head(&mut &*rest)? {
-            (0, VERSION) => Ok(()),
+            (0, version @ 1..=VERSION) => Ok(version),
             (0, other) => Err(format!(
-                "unknown format version {other}; this verifier reads version {VERSION}"
+                "unknown format version {other}; this verifier reads versions 1 to {VERSION}"
             )),
             _ => Err("it has no format version".into()),
         },
-        _ if b"\x87\x64MAST".starts_with(bytes) => Err(TRUNCATED.into()),
+        [] => Err(TRUNCATED.into()),
+        [0x87 | 0x88, rest @ ..] if b"\x64MAST".starts_with(rest) => Err(TRUNCATED.into()),
         _ => Err("it is not a MAST certificate".into()),
     }
 }
 
 /// Walks the items without building them, so that no length is believed before it is seen.
-fn check_items(mut rest: &[u8]) -> Result<(), String> {
+fn check_items(mut rest: &[u8], version: u64) -> Result<(), String> {
     let (mut seen, mut announced) = (0u64, 1u64);
     while seen < announced {
         seen += 1;
         match head(&mut rest)? {
             (0 | 1, _) | (7, 22) => {}
+            (7, 20 | 21) if version > 1 => {}
             (3, length) => {
                 rest = usize::try_from(length).ok().and_then(|n| rest.get(n..)).ok_or(TRUNCATED)?
             }

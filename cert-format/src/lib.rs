@@ -5,6 +5,7 @@
 #![deny(clippy::float_arithmetic)]
 
 mod encoding;
+pub mod symbolic;
 
 pub use encoding::{VERSION, decode, digest, encode};
 use mast_syntax::term::Var;
@@ -23,8 +24,10 @@ pub struct Certificate {
     pub steps: Vec<Step>,
     /// Derivations in the empty context, each checked once.
     pub lemmas: Vec<Recursion>,
-    /// One for each claim of the source, in order.
+    /// One for each claim of a def that has no symbolic proof, in order.
     pub proofs: Vec<Proof>,
+    /// Format 2 has it, and format 1 does not.
+    pub symbolic: Option<symbolic::Symbolic>,
 }
 
 /// A lemma, one of its states, and the choices that make that state's type a subtype of the claim.

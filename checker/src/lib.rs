@@ -18,11 +18,14 @@ pub mod command;
 pub mod kernel;
 #[doc(hidden)]
 pub mod show;
+#[doc(hidden)]
+pub mod verdict;
 
 use command::files;
 use command::report::{FileReport, Problem};
 use mast_syntax::{limits, text};
 use std::{fmt, path::Path};
+use verdict::Rules;
 
 /// A claim that holds.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -30,7 +33,9 @@ use std::{fmt, path::Path};
 pub struct Claim {
     /// The def's name.
     pub name: String,
-    /// The type at which it ends almost surely.
+    /// `total`, `sig`, `ends`, `calls`, `mean` or `diverges`.
+    pub kind: &'static str,
+    /// The type at which it ends almost surely or, for a claim about a call, that claim.
     pub ty: String,
     /// The families of rules beyond the paper that its proof uses.
     pub extensions: Vec<&'static str>,
@@ -38,8 +43,8 @@ pub struct Claim {
 
 impl Claim {
     #[doc(hidden)]
-    pub fn new(name: String, ty: String, extensions: Vec<&'static str>) -> Claim {
-        Claim { name, ty, extensions }
+    pub fn new(name: String, kind: &'static str, ty: String) -> Claim {
+        Claim { name, kind, ty, extensions: Vec::new() }
     }
 }
 
@@ -58,7 +63,7 @@ impl std::error::Error for Error {}
 /// Checks every claim of the source at `path` against the certificate beside it.
 pub fn verify_file(path: impl AsRef<Path>) -> Result<Vec<Claim>, Error> {
     let path = path.as_ref();
-    conclude(path, || command::verify_path(path, false))
+    conclude(path, || command::verify_path(path, Rules::All))
 }
 
 /// Checks every claim of a source against a certificate, both given as the bytes of their files.
@@ -67,7 +72,7 @@ pub fn verify(source: &[u8], certificate: &[u8]) -> Result<Vec<Claim>, Error> {
         if source.len() as u64 > limits::SOURCE_BYTES {
             return FileReport::failed(Problem::source(files::too_large(limits::SOURCE_BYTES)));
         }
-        command::verify_text(&text::decode(source), Ok(certificate), false)
+        command::verify_text(&text::decode(source), Ok(certificate), Rules::All)
     })
 }
 

@@ -101,6 +101,7 @@ impl Printer<'_> {
                     None => format!("Nat{}[{low}..]", superscript(size)),
                 }
             }
+            Type::Int => self.text += "Int",
             Type::Opaque(n) => self.text += &letter(*n, "abcdefgh"),
             Type::Data(data, arguments, size) => {
                 let name = &self.types.data(*data).name;

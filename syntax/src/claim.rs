@@ -60,6 +60,7 @@ fn unbounded(
         .collect::<Limited<Vec<_>>>()?;
     Ok(match head {
         Head::Nat => types.nat(Size::INFINITE),
+        Head::Int => types.add(Type::Int),
         Head::Arrow => types.add(Type::Arrow(parts[0], surely(parts[1]))),
         Head::Data(data) => {
             // A claim is printed, with each name in full.

@@ -2,7 +2,7 @@
 
 /// A set of families.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Families(u8);
+pub struct Families(u16);
 
 impl Families {
     pub const NONE: Families = Families(0);
@@ -14,6 +14,7 @@ impl Families {
     pub const REUSE: Families = Families(32);
     pub const LAYERS: Families = Families(64);
     pub const BRANCHING: Families = Families(128);
+    pub const SYMBOLIC: Families = Families(256);
 
     pub fn add(&mut self, more: Families) {
         self.0 |= more.0;
@@ -30,7 +31,17 @@ impl Families {
     }
 
     pub fn names(self) -> Vec<&'static str> {
-        let all = ["sizes", "data", "ranges", "split", "laws", "reuse", "layers", "branching"];
+        let all = [
+            "sizes",
+            "data",
+            "ranges",
+            "split",
+            "laws",
+            "reuse",
+            "layers",
+            "branching",
+            "symbolic",
+        ];
         (0..)
             .zip(all)
             .filter(|(bit, _)| self.meets(Families(1 << bit)))

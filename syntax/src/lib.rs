@@ -5,6 +5,7 @@
 #![deny(clippy::float_arithmetic)]
 
 mod ast;
+pub mod call_claim;
 mod claim;
 mod coverage;
 mod family;
@@ -59,7 +60,9 @@ pub struct Source {
     /// How many of `types` the source itself writes; they come first.
     pub written_types: usize,
     pub simple: simple::SimpleTypes,
+    /// Those of defs: totality, or a sig.
     pub claims: Vec<Claim>,
+    pub call_claims: Vec<call_claim::CallClaim>,
 }
 
 /// Parses, scopes and simply types decoded text. Needs the stack of [`limits::with_stack`].
@@ -71,6 +74,6 @@ pub fn read(text: &str) -> Result<Source> {
         let simple = simple::infer(&program, &types)?;
         coverage::check(&program, &types)?;
         let claims = claim::claims(&program, &simple, &mut types)?;
-        Ok(Source { program, types, written_types, simple, claims })
+        Ok(Source { program, types, written_types, simple, claims, call_claims: Vec::new() })
     })
 }

@@ -13,6 +13,7 @@ pub type Simple = usize;
 pub enum Head {
     Unknown,
     Nat,
+    Int,
     Arrow,
     Data(DataId),
     /// A sig's type variable, which equals only itself.
@@ -154,6 +155,7 @@ impl Inference<'_> {
                 data => format!("a tuple of {}", data.parameters),
             },
             Head::Nat => "`Nat`".into(),
+            Head::Int => "`Int`".into(),
             Head::Arrow => "a function".into(),
             Head::Unknown | Head::Rigid(_) => "a type variable".into(),
         };
@@ -226,7 +228,7 @@ impl Inference<'_> {
             }
             Term::Name(named) | Term::Recur(named) => self.simple.of_member(*named),
             Term::Numeral(_) => self.nat,
-            Term::Succ(operand, _) | Term::Uniform(operand) => {
+            Term::Succ(operand, _) | Term::Uniform(operand) | Term::Convert(_, operand) => {
                 self.expect_term(*operand, self.nat).map(|()| self.nat)?
             }
             Term::Operate(op, left, right) => {

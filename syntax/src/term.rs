@@ -21,7 +21,10 @@ pub struct Named(pub GroupId, pub u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 pub enum Op {
     Add,
+    /// On naturals: it stops at 0.
     Subtract,
+    /// On integers. Typing turns a `Subtract` into it.
+    Difference,
     Multiply,
     Divide,
     Remainder,
@@ -31,6 +34,17 @@ pub enum Op {
     AtMost,
     Greater,
     AtLeast,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+pub enum Conversion {
+    /// `int n`
+    Int,
+    /// `nat z`, which is 0 for a negative.
+    Nat,
+    Abs,
+    /// `-z`
+    Negate,
 }
 
 /// Operands, fields, arguments, functions applied and scrutinees are always values.
@@ -53,6 +67,7 @@ pub enum Term {
     Match(TermId, Vec<(PatternId, TermId)>, #[serde(skip)] ArmIndex),
     Operate(Op, TermId, TermId),
     Uniform(TermId),
+    Convert(Conversion, TermId),
 }
 
 impl Term {

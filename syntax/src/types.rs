@@ -40,6 +40,8 @@ pub enum Type {
     Reusable(Vec<Ty>),
     /// A type variable.
     Opaque(u32),
+    /// All integers. No typing rule is about them.
+    Int,
 }
 
 impl Nat {
@@ -68,7 +70,7 @@ impl Type {
     /// The types directly inside this one.
     pub fn parts(&self) -> Vec<Ty> {
         match self {
-            Type::Nat(_) | Type::Opaque(_) => Vec::new(),
+            Type::Nat(_) | Type::Int | Type::Opaque(_) => Vec::new(),
             Type::Arrow(from, law) => {
                 [*from].into_iter().chain(law.iter().map(|(_, ty)| *ty)).collect()
             }
@@ -84,7 +86,7 @@ impl Type {
     pub fn map<E>(&self, mut change: impl FnMut(Ty) -> Result<Ty, E>) -> Result<Type, E> {
         let mut copy = self.clone();
         match &mut copy {
-            Type::Nat(_) | Type::Opaque(_) => {}
+            Type::Nat(_) | Type::Int | Type::Opaque(_) => {}
             Type::Arrow(from, law) => {
                 for part in [from].into_iter().chain(law.iter_mut().map(|(_, ty)| ty)) {
                     *part = change(*part)?;
@@ -165,7 +167,7 @@ impl Types {
         let ceiling = parts.iter().map(|part| self.ceiling(*part)).fold(own, u64::max);
         let mut families = match &ty {
             Type::Nat(Nat(_, low, high)) if high.is_some() || !low.is_zero() => Families::RANGES,
-            Type::Nat(_) | Type::Opaque(_) => Families::NONE,
+            Type::Nat(_) | Type::Int | Type::Opaque(_) => Families::NONE,
             Type::Data(..) | Type::Shape(..) | Type::Union(_) => Families::DATA,
             Type::Meet(_) | Type::Reusable(_) => Families::REUSE,
             Type::Arrow(_, law) => self.law_families(law),

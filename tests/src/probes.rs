@@ -66,7 +66,8 @@ pub fn twin([text, old, new]: [&str; 3]) -> [Source; 2] {
 
 pub fn certificate_of(source: &mut Source) -> Option<Certificate> {
     let unused = source.types.clone();
-    let certificate = infer::prove(source, false, drop).certificate;
+    let outcome = infer::prove(source, false, drop);
+    let certificate = outcome.claims.iter().all(Result::is_ok).then_some(outcome.certificate);
     source.types = unused;
     certificate
 }
@@ -92,9 +93,9 @@ pub fn accepts(source: &mut Source, mut certificate: Certificate) -> bool {
     certificate.digest = mast_cert::digest(source);
     let unused = source.types.clone();
     let accepted = limits::with_work(WORK, || {
-        kernel::check(source, &certificate).is_ok()
+        mast_verify::verdict::check(source, &certificate).is_ok()
             || find_witnesses(source, &mut certificate).is_some()
-                && kernel::check(source, &certificate).is_ok()
+                && mast_verify::verdict::check(source, &certificate).is_ok()
     });
     source.types = unused;
     accepted

@@ -4,11 +4,12 @@ pub mod files;
 pub mod parallel;
 pub mod report;
 
-use crate::{Claim, kernel, show};
+use crate::verdict::{self, Rules};
+use crate::{Claim, show};
 use clap::Parser;
 use files::Entry;
 use mast_cert::Certificate;
-use mast_syntax::{Families, Source, limits, text};
+use mast_syntax::{Families, Source, Span, limits, text};
 use report::{FileReport, Format, Output, Problem};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
@@ -29,9 +30,12 @@ pub struct Arguments {
     /// Source files, or folders to search for .mast files
     #[arg(required = true, value_name = "PATH")]
     pub paths: Vec<PathBuf>,
-    /// Allow only the paper's rules
-    #[arg(long)]
-    pub core_only: bool,
+    /// Which rules a proof may use
+    #[arg(long, value_enum, default_value = "all")]
+    rules: Rules,
+    /// The same as --rules core
+    #[arg(long, conflicts_with = "rules")]
+    core_only: bool,
     /// How to report
     #[arg(long, value_enum, default_value = "human")]
     pub format: Format,
@@ -43,12 +47,19 @@ pub struct Arguments {
     pub jobs: Option<NonZeroUsize>,
 }
 
+impl Arguments {
+    pub fn rules(&self) -> Rules {
+        if self.core_only { Rules::Core } else { self.rules }
+    }
+}
+
 pub fn main() -> ExitCode {
-    let Arguments { paths, core_only, format, quiet, jobs } = parse_arguments();
+    let arguments: Arguments = parse_arguments();
+    let (rules, Arguments { paths, format, quiet, jobs, .. }) = (arguments.rules(), arguments);
     let mut output = Output::new(format, quiet, ["verified", "rejected"]);
     let entries = files::find(&paths);
     let check = |entry: &Entry| match entry {
-        Entry::Source(path) => verify_path(path, core_only),
+        Entry::Source(path) => verify_path(path, rules),
         Entry::Orphan(_) => FileReport::failed(Problem::certificate(files::ORPHAN)),
         Entry::Unreadable(_, why) => FileReport::failed(Problem::source(why)),
     };
@@ -68,20 +79,20 @@ pub fn parse_arguments<A: Parser>() -> A {
     })
 }
 
-pub fn verify_path(path: &Path, core_only: bool) -> FileReport {
+pub fn verify_path(path: &Path, rules: Rules) -> FileReport {
     match files::read_source(path) {
         Ok(text) => verify_text(
             &text,
             files::read_certificate(path).as_deref().map_err(String::clone),
-            core_only,
+            rules,
         ),
         Err(why) => FileReport::failed(Problem::source(why)),
     }
 }
 
-pub fn verify_text(text: &str, certificate: Result<&[u8], String>, core_only: bool) -> FileReport {
+pub fn verify_text(text: &str, certificate: Result<&[u8], String>, rules: Rules) -> FileReport {
     match read_both(text, certificate) {
-        (Ok(mut source), decoded) => verify_source(&mut source, text, decoded.as_ref(), core_only),
+        (Ok(mut source), decoded) => verify_source(&mut source, text, decoded.as_ref(), rules),
         (Err(error), _) => {
             FileReport::failed(Problem::source(error.message).at(text, Some(error.span)))
         }
@@ -105,7 +116,7 @@ pub fn read_both(
 /// A source with at least one claim.
 pub fn read(text: &str) -> Result<Source, mast_syntax::Error> {
     let source = mast_syntax::read(text)?;
-    if source.claims.is_empty() {
+    if source.claims.is_empty() && source.call_claims.is_empty() {
         let message = "nothing to check: no def here is public or has a sig".into();
         return Err(mast_syntax::Error { span: Default::default(), message });
     }
@@ -117,37 +128,47 @@ pub fn decode(bytes: &[u8]) -> Result<Certificate, String> {
         .map_err(|why| format!("the certificate is damaged: {why}"))
 }
 
+/// Every claim as it is reported, with its place: first those of defs, then those about calls.
+pub fn claims(source: &Source) -> Vec<(Claim, Span)> {
+    let name = |def| source.program.member(def).name.clone();
+    let of_defs = source.claims.iter().map(|claim| {
+        let kind = if claim.sig.is_some() { "sig" } else { "total" };
+        let ty = show::law(&claim.stated, &source.types);
+        (Claim::new(name(claim.def), kind, ty), source.program.member(claim.def).span)
+    });
+    let of_calls = source.call_claims.iter().map(|claim| {
+        (Claim::new(name(claim.def), claim.promise.name(), claim.text.clone()), claim.span)
+    });
+    of_defs.chain(of_calls).collect()
+}
+
 pub fn verify_source(
     source: &mut Source,
     text: &str,
     certificate: Result<&Certificate, &String>,
-    core_only: bool,
+    rules: Rules,
 ) -> FileReport {
     let outcome = certificate.map_err(Problem::certificate).and_then(|certificate| {
-        limits::with_work(limits::CHECKING_WORK, || kernel::check(source, certificate))
+        limits::with_work(limits::CHECKING_WORK, || verdict::check(source, certificate))
             .map_err(|rejection| Problem::certificate(rejection.message).at(text, rejection.span))
     });
     let mut report = FileReport::default();
-    let mut first_beyond_core = None;
-    for (n, claim) in source.claims.iter().enumerate() {
-        let def = source.program.member(claim.def);
-        let extensions = outcome.as_ref().map_or(Families::NONE, |families| families[n]).names();
-        let refused = core_only && !extensions.is_empty();
-        if refused && first_beyond_core.is_none() {
-            let message = format!(
-                "the proof of `{}` uses rules beyond the paper: {}",
-                def.name,
-                extensions.join(", ")
-            );
-            first_beyond_core = Some(Problem::certificate(message).at(text, Some(def.span)));
+    let mut first_refused = None;
+    for (n, (mut claim, span)) in claims(source).into_iter().enumerate() {
+        let families = outcome.as_ref().map_or(Families::NONE, |families| families[n]);
+        claim.extensions = families.names();
+        if !rules.allow(families) && first_refused.is_none() {
+            let used = claim.extensions.join(", ");
+            let why = match rules {
+                Rules::Symbolic => "typing rules, where only symbolic ones are allowed".to_owned(),
+                Rules::Typing => format!("rules beyond those of format 1: {used}"),
+                Rules::Core | Rules::All => format!("rules beyond the paper: {used}"),
+            };
+            let message = format!("the proof of `{}` uses {why}", claim.name);
+            first_refused = Some(Problem::certificate(message).at(text, Some(span)));
         }
-        let claim = Claim {
-            name: def.name.clone(),
-            ty: show::law(&claim.stated, &source.types),
-            extensions,
-        };
-        report.claims.push((claim, outcome.is_ok() && !refused));
+        report.claims.push((claim, outcome.is_ok() && rules.allow(families)));
     }
-    report.problems.extend(outcome.err().or(first_beyond_core));
+    report.problems.extend(outcome.err().or(first_refused));
     report
 }

@@ -123,14 +123,14 @@ impl Output {
     fn line(
         &self,
         path: &Path,
-        Claim { name, ty, extensions }: &Claim,
+        Claim { name, kind, ty, extensions }: &Claim,
         status: &str,
         reason: Option<&String>,
     ) -> String {
         let file = path.to_string_lossy();
         let reason = reason.filter(|reason| !reason.is_empty());
         if self.format == Format::Json {
-            let mut object = serde_json::json!({ "file": file, "name": name, "status": status, "type": ty, "extensions": extensions });
+            let mut object = serde_json::json!({ "file": file, "name": name, "kind": kind, "status": status, "type": ty, "extensions": extensions });
             if let Some(reason) = reason {
                 object["reason"] = reason.as_str().into();
             }

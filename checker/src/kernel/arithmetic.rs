@@ -46,6 +46,8 @@ pub fn operate(op: Op, left: &Nat, right: &Nat) -> Limited<Type> {
     let truth = match op {
         Op::Add => return add(n, m).map(Type::Nat),
         Op::Subtract => return subtract(n, m).map(Type::Nat),
+        // No typing rule is about integers, and nothing has this type.
+        Op::Difference => return Ok(Type::Int),
         Op::Multiply => return multiply(n, m).map(Type::Nat),
         Op::Divide => return divide(n, m).map(Type::Nat),
         Op::Remainder => return remainder(n, m).map(Type::Nat),

@@ -1,11 +1,11 @@
-//! A whole certificate against a whole source.
+//! The derivations of a certificate against the claims that they are for.
 
 use super::context::Context;
 use super::{Checked, Failure, Fault, Kernel, Lemma, Tables, check_weights, require};
 use mast_cert::{Certificate, Recursion, Rule, Step};
 use mast_syntax::term::{GroupId, Program};
 use mast_syntax::types::{Nat, Ty, Type, Types};
-use mast_syntax::{Families, Source, Span, limits};
+use mast_syntax::{Claim, Families, Span, limits};
 
 /// Why a certificate does not prove its source's claims, and the place that this concerns.
 #[derive(Clone, Debug)]
@@ -14,13 +14,14 @@ pub struct Rejection {
     pub message: String,
 }
 
-/// Returns the families that each claim's proof uses. One fault rejects the whole certificate.
-pub fn check(source: &mut Source, certificate: &Certificate) -> Result<Vec<Families>, Rejection> {
+/// Returns the families that the proof of each of `claims` uses.
+pub fn check(
+    program: &Program,
+    types: &mut Types,
+    claims: &[&Claim],
+    certificate: &Certificate,
+) -> Result<Vec<Families>, Rejection> {
     let general = |message: String| Rejection { span: None, message };
-    if certificate.digest != mast_cert::digest(source) {
-        return Err(general("the certificate is stale: it was made for another program".into()));
-    }
-    let Source { program, types, claims, .. } = source;
     if certificate.proofs.len() != claims.len() {
         return Err(general(format!(
             "the certificate has {} proofs for {} claims",
@@ -101,6 +102,7 @@ pub fn store(given: &[Type], types: &mut Types) -> Checked<Vec<Ty>> {
                 )?;
             }
             Type::Arrow(_, law) => check_weights(law)?,
+            Type::Int => return Err("no type of a derivation is `Int`".into()),
             Type::Union(_) | Type::Meet(_) | Type::Reusable(_) | Type::Opaque(_) => {}
         }
         table.push(types.add(ty));

@@ -3,6 +3,7 @@
 use crate::notation;
 use crate::verdict::*;
 use mast_verify::command::verify_text;
+use mast_verify::verdict::Rules;
 
 #[test]
 fn the_derived_type_is_a_subtype_of_the_claim() {
@@ -80,7 +81,7 @@ fn uses(text: &str, proof: &str, families: &[&str]) {
     let bytes = mast_cert::encode(&notation::certificate(text, proof));
     let claims = mast_verify::verify(text.as_bytes(), &bytes).unwrap();
     assert_eq!(claims.last().unwrap().extensions, families);
-    let report = verify_text(text, Ok(&bytes), true);
+    let report = verify_text(text, Ok(&bytes), Rules::Core);
     assert_eq!(report.claims.last().unwrap().1, families.is_empty());
     let refusal = format!("the proof of `f` uses rules beyond the paper: {}", families.join(", "));
     let expected = (!families.is_empty()).then_some(&refusal);
@@ -136,7 +137,7 @@ fn the_library_reports_claims_and_errors() {
     ] {
         let error = mast_verify::verify(source.as_bytes(), certificate).unwrap_err().to_string();
         assert!(error.contains(cause), "{error}");
-        let report = verify_text(source, Ok(certificate), false);
+        let report = verify_text(source, Ok(certificate), Rules::All);
         assert!(report.claims.iter().all(|(_, holds)| !holds));
     }
 }

@@ -3,7 +3,6 @@
 use crate::notation;
 use crate::verdict::{WALK, WALK_PROOF};
 use mast_syntax::limits::{self, Limit, NESTING};
-use mast_verify::kernel;
 
 #[test]
 fn work_runs_out_and_an_inner_budget_draws_on_the_outer() {
@@ -47,7 +46,7 @@ fn running_out_of_work_at_any_point_is_a_rejection() {
     let certificate = notation::certificate(WALK, WALK_PROOF);
     let messages = (0..).map_while(|units| {
         let mut source = mast_syntax::read(WALK).unwrap();
-        limits::with_work(units, || kernel::check(&mut source, &certificate)).err()
+        limits::with_work(units, || mast_verify::verdict::check(&mut source, &certificate)).err()
     });
     let messages: Vec<_> = messages.take(10_000).map(|rejection| rejection.message).collect();
     assert!((100..10_000).contains(&messages.len()));
@@ -61,6 +60,7 @@ fn shared_steps_that_unfold_exponentially_run_out_of_work() {
     certificate.steps.extend((0..64).map(doubled));
     certificate.lemmas[0].2[0].4 = 64;
     let mut source = mast_syntax::read("def f = 0").unwrap();
-    let rejection = limits::with_work(100_000, || kernel::check(&mut source, &certificate));
+    let rejection =
+        limits::with_work(100_000, || mast_verify::verdict::check(&mut source, &certificate));
     assert!(rejection.unwrap_err().message.ends_with("the limit on work is passed"));
 }

@@ -51,6 +51,7 @@ impl Printer<'_> {
             Term::Succ(value, k) => format!("({}+{k})", self.term(*value)),
             Term::Construct(ctor, fields) => self.built(*ctor, fields, Self::term),
             Term::Lambda(var, body) => format!("(λ{}. {})", self.var(*var), self.term(*body)),
+            Term::Convert(how, number) => format!("{how:?}({})", self.term(*number)),
             Term::Uniform(bound) => format!("uniform({})", self.term(*bound)),
             Term::Operate(op, a, b) => format!("{op:?}({}, {})", self.term(*a), self.term(*b)),
             Term::Let(var, a, b) => {

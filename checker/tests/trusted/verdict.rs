@@ -3,7 +3,7 @@
 use crate::notation;
 use mast_cert::Certificate;
 use mast_syntax::Families;
-use mast_verify::kernel::{self, Checked, Fault, Rejection};
+use mast_verify::kernel::{Checked, Fault, Rejection};
 
 /// Declares `Tree`, `Box`, `Unit` and pairs.
 pub const DATA: &str = "data Tree = Leaf | Node Tree Tree  data Box a = Wrap a
@@ -17,7 +17,7 @@ pub const WALK_PROOF: &str =
 pub fn run(text: &str, certificate: &Certificate) -> Result<Vec<Families>, Rejection> {
     let decoded = mast_cert::decode(&mast_cert::encode(certificate)).unwrap();
     assert_eq!(decoded, *certificate);
-    kernel::check(&mut mast_syntax::read(text).unwrap(), &decoded)
+    mast_verify::verdict::check(&mut mast_syntax::read(text).unwrap(), &decoded)
 }
 
 /// `OK`, or the premise that fails.

@@ -4,6 +4,7 @@ use super::{guard, progress, prove};
 use mast_verify::command::files::{self, Entry};
 use mast_verify::command::report::{FileReport, Output, Problem};
 use mast_verify::command::{Arguments, parallel};
+use mast_verify::verdict::Rules;
 use std::path::Path;
 use std::process::ExitCode;
 
@@ -14,7 +15,7 @@ pub fn prove(entries: &[Entry], arguments: &Arguments) -> ExitCode {
     let started = progress::during(entries.len(), |progress| {
         let work = |entry: &Entry| {
             let mut task = progress.start(entry.path());
-            report(entry, arguments.core_only, |done, claims| task.advance(done, claims))
+            report(entry, arguments.rules(), |done, claims| task.advance(done, claims))
         };
         parallel::in_order(entries, arguments.jobs, work, |entry, report| {
             let output = if is_orphan(entry) { &mut warnings } else { &mut output };
@@ -35,9 +36,9 @@ pub fn is_orphan(entry: &Entry) -> bool {
     matches!(entry, Entry::Orphan(_))
 }
 
-fn report(entry: &Entry, core_only: bool, progress: impl FnMut(usize, usize) + Send) -> FileReport {
+fn report(entry: &Entry, rules: Rules, progress: impl FnMut(usize, usize) + Send) -> FileReport {
     match entry {
-        Entry::Source(path) => guard::contain(|| prove::file(path, core_only, progress))
+        Entry::Source(path) => guard::contain(|| prove::file(path, rules, progress))
             .unwrap_or_else(|fault| FileReport::failed(Problem::certificate(fault))),
         Entry::Orphan(_) => {
             FileReport::failed(Problem { code: 0, ..Problem::certificate(files::ORPHAN) })

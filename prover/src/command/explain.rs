@@ -64,7 +64,8 @@ fn explained(Arguments { file, name, format }: &Arguments) -> Result<String, Pro
         .map_err(|error| Problem::source(error.message).at(&text, Some(error.span)))?;
     let bytes = files::read_certificate(&path).map_err(Problem::certificate)?;
     let certificate = verifier::decode(&bytes).map_err(Problem::certificate)?;
-    let mut report = verifier::verify_source(&mut source, &text, Ok(&certificate), false);
+    let mut report =
+        verifier::verify_source(&mut source, &text, Ok(&certificate), Default::default());
     report.problems.pop().map_or(Ok(()), Err)?;
 
     let reasons = reason::of_lemmas(&certificate.lemmas, &certificate.steps);

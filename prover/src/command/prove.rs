@@ -5,18 +5,18 @@ use mast_cert::Certificate;
 use mast_syntax::{Source, limits};
 use mast_verify::command::report::{FileReport, Problem};
 use mast_verify::command::{self as verifier, files};
-use mast_verify::{Claim, show};
+use mast_verify::verdict::Rules;
 use std::io::{self, Write};
 use std::path::Path;
 
 /// `progress` is given the number of claims done, and of all claims.
-pub fn file(path: &Path, core_only: bool, progress: impl FnMut(usize, usize)) -> FileReport {
+pub fn file(path: &Path, rules: Rules, progress: impl FnMut(usize, usize)) -> FileReport {
     let text = match files::read_source(path) {
         Ok(text) => text,
         Err(why) => return FileReport::failed(Problem::source(why)),
     };
     let existing = files::read_certificate(path).ok();
-    let (mut report, fresh) = text_with(path, &text, existing.as_deref(), core_only, progress);
+    let (mut report, fresh) = text_with(path, &text, existing.as_deref(), rules, progress);
     if let Some(Err(error)) = fresh.map(|bytes| replace(&files::certificate_path(path), &bytes)) {
         report
             .problems
@@ -30,7 +30,7 @@ pub fn text_with(
     path: &Path,
     text: &str,
     existing: Option<&[u8]>,
-    core_only: bool,
+    rules: Rules,
     mut progress: impl FnMut(usize, usize),
 ) -> (FileReport, Option<Vec<u8>>) {
     let (source, existing) = verifier::read_both(text, existing.ok_or_else(String::new));
@@ -41,18 +41,18 @@ pub fn text_with(
     // The checker starts from the types of the source alone, as it does in `mast-verify`.
     let unused = source.types.clone();
     if let Ok(certificate) = existing {
-        let report = checked(&mut source, text, &certificate, core_only);
+        let report = checked(&mut source, text, &certificate, rules);
         if report.problems.is_empty() {
             return (report, None);
         }
         source.types = unused.clone();
     }
     let claims = source.claims.len();
-    let outcome = infer::prove(&mut source, core_only, |done| progress(done, claims));
-    let Some(certificate) = &outcome.certificate else {
-        return (unproved(path, text, &source, &outcome, core_only), None);
-    };
-    let bytes = mast_cert::encode(certificate);
+    let outcome = infer::prove(&mut source, rules == Rules::Core, |done| progress(done, claims));
+    if outcome.claims.iter().any(Result::is_err) {
+        return (unproved(path, text, &source, &outcome, rules), None);
+    }
+    let bytes = mast_cert::encode(&outcome.certificate);
     drop(outcome);
     source.types = unused;
     let decoded = match bytes.len() as u64 {
@@ -62,8 +62,8 @@ pub fn text_with(
         _ => verifier::decode(&bytes),
     };
     let mut report = match &decoded {
-        Ok(certificate) => checked(&mut source, text, certificate, core_only),
-        Err(why) => verifier::verify_source(&mut source, text, Err(why), core_only),
+        Ok(certificate) => checked(&mut source, text, certificate, rules),
+        Err(why) => verifier::verify_source(&mut source, text, Err(why), rules),
     };
     for problem in &mut report.problems {
         problem.message = format!(
@@ -77,17 +77,12 @@ pub fn text_with(
 
 /// The certificate of a text, with no time spent on saying why there is none.
 pub fn certificate_of(text: &str) -> Option<Vec<u8>> {
-    let certificate = infer::prove(&mut verifier::read(text).ok()?, false, drop).certificate?;
-    Some(mast_cert::encode(&certificate))
+    let outcome = infer::prove(&mut verifier::read(text).ok()?, false, drop);
+    outcome.claims.iter().all(Result::is_ok).then(|| mast_cert::encode(&outcome.certificate))
 }
 
-fn checked(
-    source: &mut Source,
-    text: &str,
-    certificate: &Certificate,
-    core_only: bool,
-) -> FileReport {
-    let mut report = verifier::verify_source(source, text, Ok(certificate), core_only);
+fn checked(source: &mut Source, text: &str, certificate: &Certificate, rules: Rules) -> FileReport {
+    let mut report = verifier::verify_source(source, text, Ok(certificate), rules);
     if report.problems.is_empty() {
         let reasons = reason::of_lemmas(&certificate.lemmas, &certificate.steps);
         report.reasons =
@@ -101,19 +96,15 @@ fn unproved(
     text: &str,
     source: &Source,
     outcome: &infer::Outcome,
-    core_only: bool,
+    rules: Rules,
 ) -> FileReport {
     let (causes, problems): (Vec<_>, _) =
-        diagnose::unproved(path, text, source, outcome, core_only).into_iter().unzip();
+        diagnose::unproved(path, text, source, outcome, rules == Rules::Core).into_iter().unzip();
     let (mut report, mut causes) =
         (FileReport { problems, ..FileReport::default() }, causes.into_iter());
-    for (claim, proved) in source.claims.iter().zip(&outcome.claims) {
-        let extensions = proved.as_ref().map_or(Vec::new(), |proved| proved.families.names());
-        let (name, ty) = (
-            source.program.member(claim.def).name.clone(),
-            show::law(&claim.stated, &source.types),
-        );
-        report.claims.push((Claim::new(name, ty, extensions), proved.is_ok()));
+    for ((mut claim, _), proved) in verifier::claims(source).into_iter().zip(&outcome.claims) {
+        claim.extensions = proved.as_ref().map_or(Vec::new(), |proved| proved.families.names());
+        report.claims.push((claim, proved.is_ok()));
         report
             .reasons
             .extend(proved.as_ref().map_or_else(|_| causes.next(), |it| Some(it.reason.clone())));

@@ -95,7 +95,7 @@ impl Captures {
                 let kept = &mut self.of_group[*group as usize];
                 kept.get_or_insert_with(|| Kept::new(union(bodies).remove(&own))).0.clone()
             }
-            Term::Succ(value, _) | Term::Uniform(value) => of(value),
+            Term::Succ(value, _) | Term::Uniform(value) | Term::Convert(_, value) => of(value),
             Term::Construct(_, fields) => union(fields.iter().map(of)),
             Term::Lambda(var, body) => of(body).remove(var),
             Term::Apply(head, arguments) => union(arguments.iter().chain([head]).map(of)),

@@ -97,7 +97,7 @@ impl<'a> Inputs<'a> {
                 Some(n) => Some(n.to_string()),
                 None => Self::admit(scale, size, sizes).map(|()| scale.to_string()),
             },
-            Type::Opaque(_) => Some(scale.to_string()),
+            Type::Int | Type::Opaque(_) => Some(scale.to_string()),
             Type::Shape(ctor, fields) => {
                 let fields = fields.iter().map(|field| self.value(*field, scale, fuel, sizes));
                 let fields = fields.collect::<Option<Vec<_>>>()?;

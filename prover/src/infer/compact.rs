@@ -111,5 +111,5 @@ pub fn certificate(
         .into_iter()
         .flat_map(|ty| ty.map(moved))
         .collect();
-    Certificate { digest, types, steps, lemmas, proofs }
+    Certificate { symbolic: None, digest, types, steps, lemmas, proofs }
 }

@@ -58,8 +58,8 @@ pub struct Proved {
 pub struct Outcome {
     /// One for each claim of the source.
     pub claims: Vec<Result<Proved, Rc<Failure>>>,
-    /// Present if every claim is proved.
-    pub certificate: Option<Certificate>,
+    /// It has a proof for each claim that is proved.
+    pub certificate: Certificate,
 }
 
 /// What to take back when inference unwinds to a split.
@@ -116,7 +116,13 @@ pub fn prove(source: &mut Source, core_only: bool, progress: impl FnMut(usize)) 
                 let failure = Rc::new(Failure::Limit(limit));
                 return Outcome {
                     claims: source.claims.iter().map(|_| Err(failure.clone())).collect(),
-                    certificate: None,
+                    certificate: compact::certificate(
+                        mast_cert::digest(source),
+                        &source.types,
+                        Vec::new(),
+                        Vec::new(),
+                        Vec::new(),
+                    ),
                 };
             }
         };
@@ -196,15 +202,9 @@ impl<'a> Prover<'a> {
                 self.describe(claim, proof.as_ref().map_err(Rc::clone)?, &reasons)
             })
             .collect();
-        let certificate = claims.iter().all(Result::is_ok).then(|| {
-            compact::certificate(
-                digest,
-                self.types,
-                self.steps,
-                self.lemmas,
-                proofs.into_iter().flatten().collect(),
-            )
-        });
+        let proofs = proofs.into_iter().zip(&claims).filter(|(_, claim)| claim.is_ok());
+        let proofs = proofs.flat_map(|(proof, _)| proof).collect();
+        let certificate = compact::certificate(digest, self.types, self.steps, self.lemmas, proofs);
         Outcome { claims, certificate }
     }
 

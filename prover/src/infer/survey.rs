@@ -46,7 +46,10 @@ pub struct DefSurvey {
 pub fn parts(term: &Term, mut visit: impl FnMut(TermId)) {
     match term {
         Term::Var(_) | Term::Name(_) | Term::Recur(_) | Term::Numeral(_) => {}
-        Term::Succ(part, _) | Term::Lambda(_, part) | Term::Uniform(part) => visit(*part),
+        Term::Succ(part, _)
+        | Term::Lambda(_, part)
+        | Term::Uniform(part)
+        | Term::Convert(_, part) => visit(*part),
         Term::Construct(_, fields) => fields.iter().copied().for_each(visit),
         Term::Apply(head, arguments) => {
             [head].into_iter().chain(arguments).copied().for_each(visit)

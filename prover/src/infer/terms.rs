@@ -59,6 +59,9 @@ impl Prover<'_> {
             Term::Match(value, arms, index) => self.matching(env, term, *value, arms, index),
             _ if env.strategy().is_core() => Err(Failure::BeyondCore(term).into()),
             Term::Construct(ctor, fields) => self.construct(env, term, *ctor, fields),
+            Term::Convert(..) | Term::Operate(mast_syntax::term::Op::Difference, ..) => {
+                Err(Failure::Refused(Some(term), "no number is an `Int`").into())
+            }
             Term::Operate(op, left, right) => self.operate(env, term, *op, *left, *right),
             Term::Uniform(bound) => self.uniform(env, term, *bound),
         }

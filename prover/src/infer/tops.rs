@@ -57,7 +57,7 @@ impl Prover<'_> {
         }
         let erased = match &*self.types.get(ty) {
             Type::Nat(_) => return Ok(self.nat),
-            Type::Opaque(_) => return Ok(ty),
+            Type::Int | Type::Opaque(_) => return Ok(ty),
             Type::Arrow(from, law) => Type::Arrow(self.erase(*from)?, surely(self.erase_law(law)?)),
             Type::Union(members) | Type::Meet(members) | Type::Reusable(members) => {
                 match members.first() {

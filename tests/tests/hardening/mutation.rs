@@ -209,7 +209,7 @@ fn no_change_to_an_archived_certificate_upsets_the_kernel() {
             let bytes = std::fs::read(path.with_extension("mast.cert")).unwrap();
             let mut source = mast_syntax::read(&text).unwrap();
             for mutant in mutants(&mast_cert::decode(&bytes).unwrap()) {
-                let rejection = mast_verify::kernel::check(&mut source, &mutant).err();
+                let rejection = mast_verify::verdict::check(&mut source, &mutant).err();
                 let rule = |message: &str| {
                     Some(message.split(", rule ").nth(1)?.split(',').next()?.into())
                 };

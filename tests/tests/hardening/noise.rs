@@ -60,7 +60,9 @@ fn the_prover_answers_for_any_slip_of_the_pen() {
                 0 => slipped(text, &mut random),
                 _ => repeat_with(|| slipped(text, &mut random)).find(is_read).unwrap(),
             };
-            let attempt = || prove::text_with(Path::new("a.mast"), &text, None, false, |_, _| ());
+            let attempt = || {
+                prove::text_with(Path::new("a.mast"), &text, None, Default::default(), |_, _| ())
+            };
             let outcome = std::panic::catch_unwind(|| limits::with_work(3_000_000, attempt));
             let (report, _) = outcome.unwrap_or_else(|_| panic!("the prover panics on:\n{text}"));
             let refused = |it: &&mast_verify::command::report::Problem| {

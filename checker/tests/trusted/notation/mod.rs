@@ -73,7 +73,7 @@ impl<'a> Reader<'a> {
     pub fn new(text: &'a str, source: &'a Source, notation: &'a str) -> Self {
         let (types, steps, lemmas, proofs) = Default::default();
         let digest = mast_cert::digest(source);
-        let certificate = Certificate { digest, types, steps, lemmas, proofs };
+        let certificate = Certificate { digest, types, steps, lemmas, proofs, symbolic: None };
         Reader { rest: notation.trim_start(), text, source, certificate }
     }
 

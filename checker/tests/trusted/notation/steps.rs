@@ -8,7 +8,10 @@ use mast_syntax::term::{Term, TermId};
 fn parts(term: &Term) -> Vec<TermId> {
     match term {
         Term::Var(_) | Term::Name(_) | Term::Recur(_) | Term::Numeral(_) => Vec::new(),
-        Term::Succ(part, _) | Term::Lambda(_, part) | Term::Uniform(part) => vec![*part],
+        Term::Succ(part, _)
+        | Term::Lambda(_, part)
+        | Term::Uniform(part)
+        | Term::Convert(_, part) => vec![*part],
         Term::Let(_, first, second) | Term::Operate(_, first, second) => vec![*first, *second],
         Term::Construct(_, fields) => fields.clone(),
         Term::Apply(head, arguments) => [&[*head], &arguments[..]].concat(),
@@ -72,6 +75,7 @@ impl Reader<'_> {
             Term::Choice(_) => plain_rule("choice", premises),
             Term::Match(..) => plain_rule("case", premises),
             Term::Operate(..) => plain_rule("op", premises),
+            Term::Convert(..) => panic!("no typing rule converts"),
             Term::Lambda(..) => panic!("a λ needs its parameter's type"),
         };
         self.add_step(id, rule)

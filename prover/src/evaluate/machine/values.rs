@@ -35,7 +35,7 @@ fn comparison(op: Op) -> Option<fn(Ordering) -> bool> {
         Op::AtMost => Ordering::is_le,
         Op::Greater => Ordering::is_gt,
         Op::AtLeast => Ordering::is_ge,
-        Op::Add | Op::Subtract | Op::Multiply | Op::Divide | Op::Remainder => return None,
+        _ => return None,
     })
 }
 

@@ -24,6 +24,7 @@ impl Draft {
         let read = || {
             let source = mast_syntax::read(text).unwrap();
             let certificate = Certificate {
+                symbolic: None,
                 digest: mast_cert::digest(&source),
                 types: vec![Type::Nat(Nat::below(Size::INFINITE))],
                 steps: Vec::new(),
