@@ -5,6 +5,7 @@
 #![deny(clippy::float_arithmetic)]
 
 mod encoding;
+mod form;
 pub mod symbolic;
 
 pub use encoding::{VERSION, decode, digest, encode};
@@ -26,8 +27,8 @@ pub struct Certificate {
     pub lemmas: Vec<Recursion>,
     /// One for each claim of a def that has no symbolic proof, in order.
     pub proofs: Vec<Proof>,
-    /// Format 2 has it, and format 1 does not.
-    pub symbolic: Option<symbolic::Symbolic>,
+    /// Format 2 has these, and format 1 does not. Each part stands alone.
+    pub symbolic: Option<Vec<symbolic::Symbolic>>,
 }
 
 /// A lemma, one of its states, and the choices that make that state's type a subtype of the claim.

@@ -1,7 +1,7 @@
-//! The symbolic part of a certificate, which format 2 adds.
+//! A symbolic part of a certificate, which format 2 adds.
 //!
 //! Unknowns are numbered from 0 in the order in which they come into scope. States, bounds and
-//! chance lemmas are each numbered through the whole certificate. Trees are lists in preorder.
+//! chance lemmas are each numbered through the whole part. Trees are lists in preorder.
 
 use mast_syntax::Num;
 use mast_syntax::term::{TermId, Var};

@@ -19,6 +19,8 @@ pub mod kernel;
 #[doc(hidden)]
 pub mod show;
 #[doc(hidden)]
+pub mod symbolic;
+#[doc(hidden)]
 pub mod verdict;
 
 use command::files;

@@ -1,6 +1,7 @@
 //! A whole certificate against a whole source: each claim has one proof, in one calculus.
 
 use crate::kernel::{self, Rejection};
+use crate::symbolic::{self, free::FreeVariables};
 use mast_cert::Certificate;
 use mast_syntax::{Families, Source};
 
@@ -32,10 +33,30 @@ impl Rules {
 /// The families that each claim's proof uses: first the claims of defs, then those about calls.
 /// One fault rejects the whole certificate.
 pub fn check(source: &mut Source, certificate: &Certificate) -> Result<Vec<Families>, Rejection> {
+    let general = |message: &str| Rejection { span: None, message: message.into() };
     if certificate.digest != mast_cert::digest(source) {
-        let message = "the certificate is stale: it was made for another program".into();
-        return Err(Rejection { span: None, message });
+        return Err(general("the certificate is stale: it was made for another program"));
+    }
+    let mut families = vec![None; source.claims.len() + source.call_claims.len()];
+    let mut free = FreeVariables::default();
+    for part in certificate.symbolic.iter().flatten() {
+        let mut evidence = part.4.iter();
+        symbolic::check(source, &mut free, part, &mut evidence).map_err(|refusal| Rejection {
+            span: refusal.term.map(|term| source.program.span(term)),
+            message: refusal.to_string(),
+        })?;
+        if evidence.next().is_some() {
+            return Err(general("the certificate has evidence that no rule asks for"));
+        }
+        if part.3.iter().any(|root| families[root.0 as usize].replace(Families::SYMBOLIC).is_some())
+        {
+            return Err(general("the certificate has two roots for one claim"));
+        }
     }
     let Source { program, types, claims, .. } = source;
-    kernel::check(program, types, &claims.iter().collect::<Vec<_>>(), certificate)
+    let left = claims.iter().zip(&families).filter(|(_, families)| families.is_none());
+    let left: Vec<_> = left.map(|(claim, _)| claim).collect();
+    let mut typed = kernel::check(program, types, &left, certificate)?.into_iter();
+    let all: Option<_> = families.into_iter().map(|it| it.or_else(|| typed.next())).collect();
+    all.ok_or_else(|| general("the certificate has no proof of a claim about a call"))
 }

@@ -1,0 +1,140 @@
+//! The symbolic kernel. It runs each state's term on symbolic values, as the certificate directs,
+//! and checks accounts, layers and claims on the trees that result. It never searches, and does no I/O.
+//!
+//! Cost: each node is visited once for its tree, and once for each account, lucky part and layer
+//! that is about its state. All of it draws on one meter of work.
+
+mod accounts;
+mod chance;
+pub mod free;
+pub mod goal;
+mod layers;
+pub mod logic;
+mod machine;
+mod roots;
+pub mod sorts;
+mod states;
+mod tree;
+mod values;
+
+use free::FreeVariables;
+use logic::{Logic, Supply};
+use mast_cert::symbolic::{Component, Form, Symbolic};
+use mast_syntax::Source;
+use mast_syntax::limits::Limit;
+use mast_syntax::term::TermId;
+use sorts::Sorts;
+use states::System;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fault {
+    /// A premise that does not hold, said as it should.
+    Premise(&'static str),
+    /// An inequality that the evidence does not show.
+    Unshown(&'static str),
+    Limit(Limit),
+}
+
+pub type Checked<T> = Result<T, Fault>;
+
+/// A fault, with what was being checked.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Refusal {
+    pub fault: Fault,
+    pub part: String,
+    pub term: Option<TermId>,
+}
+
+impl From<Limit> for Fault {
+    fn from(limit: Limit) -> Fault {
+        Fault::Limit(limit)
+    }
+}
+
+impl From<&'static str> for Fault {
+    fn from(premise: &'static str) -> Fault {
+        Fault::Premise(premise)
+    }
+}
+
+impl std::fmt::Display for Refusal {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(f, "in {}, ", self.part)?;
+        match self.fault {
+            Fault::Premise(premise) => write!(f, "this does not hold: {premise}"),
+            Fault::Unshown(premise) => write!(f, "this is not shown: {premise}"),
+            Fault::Limit(limit) => write!(f, "{limit}"),
+        }
+    }
+}
+
+fn require(holds: bool, premise: &'static str) -> Checked<()> {
+    if holds { Ok(()) } else { Err(premise.into()) }
+}
+
+fn entry<'t, T>(table: &'t [T], at: u32, premise: &'static str) -> Checked<&'t T> {
+    table.get(at as usize).ok_or(premise.into())
+}
+
+/// Checks one part, taking evidence from `supply`. For each root, returns the `V` of its bound, if
+/// it has one, over the claim's variables.
+pub fn check(
+    source: &Source,
+    free: &mut FreeVariables,
+    Symbolic(sorts, measures, components, roots, _): &Symbolic,
+    supply: &mut dyn Supply,
+) -> Result<Vec<Option<Form>>, Refusal> {
+    let refuse = |part: String, term| move |fault| Refusal { fault, part, term };
+    let sorts = Sorts::given(&source.types, sorts, measures)
+        .map_err(refuse("the sorts and measures".into(), None))?;
+    let mut logic = Logic::new(&source.program, free, sorts, supply);
+    let mut system = System::default();
+    for (n, given) in components.iter().enumerate() {
+        let mut stage = "states";
+        component(&mut logic, &mut system, given, &mut stage).map_err(|fault| {
+            refuse(format!("the {stage} of component {n}"), logic.latest)(fault)
+        })?;
+    }
+    let checked = roots.iter().map(|root| {
+        roots::check(&mut logic, &system, source, root)
+            .map_err(|fault| refuse(format!("the root of claim {}", root.0), logic.latest)(fault))
+    });
+    checked.collect()
+}
+
+/// A component ends if its layers cut every call within it, and all that it calls ends.
+fn component<'c>(
+    logic: &mut Logic,
+    system: &mut System<'c>,
+    Component(states, bounds, lemmas, layers): &'c Component,
+    stage: &mut &'static str,
+) -> Checked<()> {
+    let first = system.states.len();
+    for state in states {
+        system.declare(logic, state)?;
+    }
+    *stage = "trees";
+    for (n, state) in (first..).zip(states) {
+        system.states[n].points = tree::grow(logic, system, n, &state.5)?;
+    }
+    *stage = "bounds";
+    system.bounds.extend(bounds);
+    accounts::check_bounds(logic, system, bounds)?;
+    *stage = "chance lemmas";
+    system.lemmas.extend(lemmas);
+    chance::check_lemmas(logic, system, lemmas)?;
+    *stage = "layers";
+    for layer in layers {
+        // Only now, for a layer's own cuts stay live in it.
+        for (state, point) in layers::check(logic, system, layer)? {
+            system.states[state as usize].points[point].live = false;
+        }
+    }
+    let points = system.states[first..].iter().flat_map(|state| &state.points);
+    let ends = points.into_iter().all(|point| {
+        let callee = point.callee().map(|callee| system.states[callee as usize].component);
+        !point.live && callee.and_then(|it| system.ends.get(it)) != Some(&false)
+    });
+    system.ends.push(ends);
+    Ok(())
+}
