@@ -6,6 +6,6 @@ pub mod diagnose;
 pub mod evaluate;
 pub mod explain;
 pub mod import;
-pub mod infer;
 pub mod reason;
+pub mod typing;
 pub mod witness;

@@ -2,7 +2,7 @@
 //! inside `limits::with_stack`.
 
 use mast_cert::{Certificate, Recursion, Rule};
-use mast_prove::{infer, witness};
+use mast_prove::{typing, witness};
 use mast_syntax::{Source, limits, text};
 use mast_verify::kernel::{self, Kernel, Tables, context::Context};
 
@@ -66,7 +66,7 @@ pub fn twin([text, old, new]: [&str; 3]) -> [Source; 2] {
 
 pub fn certificate_of(source: &mut Source) -> Option<Certificate> {
     let unused = source.types.clone();
-    let outcome = infer::prove(source, false, drop);
+    let outcome = typing::prove(source, false, drop);
     let certificate = outcome.claims.iter().all(Result::is_ok).then_some(outcome.certificate);
     source.types = unused;
     certificate

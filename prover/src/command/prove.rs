@@ -1,6 +1,6 @@
 //! One source file, from its text to a certificate on disk.
 
-use crate::{diagnose, infer, reason};
+use crate::{diagnose, reason, typing};
 use mast_cert::Certificate;
 use mast_syntax::{Source, limits};
 use mast_verify::command::report::{FileReport, Problem};
@@ -48,7 +48,7 @@ pub fn text_with(
         source.types = unused.clone();
     }
     let claims = source.claims.len();
-    let outcome = infer::prove(&mut source, rules == Rules::Core, |done| progress(done, claims));
+    let outcome = typing::prove(&mut source, rules == Rules::Core, |done| progress(done, claims));
     if outcome.claims.iter().any(Result::is_err) {
         return (unproved(path, text, &source, &outcome, rules), None);
     }
@@ -77,7 +77,7 @@ pub fn text_with(
 
 /// The certificate of a text, with no time spent on saying why there is none.
 pub fn certificate_of(text: &str) -> Option<Vec<u8>> {
-    let outcome = infer::prove(&mut verifier::read(text).ok()?, false, drop);
+    let outcome = typing::prove(&mut verifier::read(text).ok()?, false, drop);
     outcome.claims.iter().all(Result::is_ok).then(|| mast_cert::encode(&outcome.certificate))
 }
 
@@ -95,7 +95,7 @@ fn unproved(
     path: &Path,
     text: &str,
     source: &Source,
-    outcome: &infer::Outcome,
+    outcome: &typing::Outcome,
     rules: Rules,
 ) -> FileReport {
     let (causes, problems): (Vec<_>, _) =

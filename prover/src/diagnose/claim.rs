@@ -5,7 +5,7 @@ use super::endless::Recursion;
 use super::mend::Mender;
 use super::trial::Trial;
 use super::{advice, def_of};
-use crate::infer::Failure;
+use crate::typing::Failure;
 use mast_syntax::limits::{self, Limit, Limited};
 use mast_syntax::term::{Term, TermId};
 use mast_syntax::types::{Law, Nat, Ty, Type, Types, surely};

@@ -1,7 +1,7 @@
 //! Why no witness was found for a recursion: the number that is wrong, and the calls behind it.
 
 use super::diagnostic::Diagnostic;
-use crate::infer::{CallSite, Endless};
+use crate::typing::{CallSite, Endless};
 use crate::witness::calls;
 use mast_syntax::limits::Limited;
 use mast_syntax::types::{Ty, Type, surely};

@@ -2,7 +2,7 @@
 
 use super::diagnostic::{Edit, Help, clipped, edited};
 use super::odds::{self, Odds};
-use crate::infer;
+use crate::typing;
 use mast_syntax::limits;
 use mast_syntax::term::Named;
 use mast_syntax::{Num, Span, lexer};
@@ -74,7 +74,7 @@ impl Mender<'_> {
             source
                 .claims
                 .retain(|it| it.def == self.claim || it.sig.is_some() && is_earlier(it.def));
-            infer::prove(&mut source, self.core_only, drop)
+            typing::prove(&mut source, self.core_only, drop)
                 .claims
                 .pop()
                 .is_some_and(|it| it.is_ok())

@@ -9,7 +9,7 @@ mod mend;
 mod odds;
 mod trial;
 
-use crate::infer::{Failure, Outcome};
+use crate::typing::{Failure, Outcome};
 use claim::Unproved;
 pub use diagnostic::clipped;
 use diagnostic::{Diagnostic, Page};

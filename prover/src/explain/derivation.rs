@@ -2,7 +2,7 @@
 
 use super::Room;
 pub use crate::diagnose::clipped;
-use crate::infer::premises;
+use crate::typing::premises;
 use mast_cert::{Certificate, Instance, Recursion, Rule, State, Step, StepId};
 use mast_syntax::term::{Named, Term, Var};
 use mast_syntax::text::printable;
