@@ -1,6 +1,6 @@
 //! Sizes and ranges of the primitives. Below, `n : Nat^s` and `m : Nat^t`.
 
-use super::{Checked, require};
+use super::{Checked, Premise, require};
 use mast_syntax::limits::{self, Limited};
 use mast_syntax::term::Op;
 use mast_syntax::types::{BOOL, FALSE, Nat, TRUE, Type};
@@ -38,19 +38,18 @@ pub fn shift(Nat(size, low, high): &Nat, k: &Num) -> Limited<Nat> {
     Ok(Nat(size.plus(k)?, low.plus(k)?, both(high, &Some(k.clone()), Num::plus)?))
 }
 
-pub fn operate(op: Op, left: &Nat, right: &Nat) -> Limited<Type> {
+pub fn operate(op: Op, left: &Nat, right: &Nat) -> Checked<Type> {
     limits::spend(8 + left.0.terms().len() + right.0.terms().len())?;
     let (n, m) = (&tightened(left)?, &tightened(right)?);
     let (below, apart) = (less(n, m), less(n, m) == Some(true) || less(m, n) == Some(true));
     let equal = if apart { Some(false) } else { n.as_literal().and(m.as_literal()).map(|_| true) };
     let truth = match op {
-        Op::Add => return add(n, m).map(Type::Nat),
-        Op::Subtract => return subtract(n, m).map(Type::Nat),
-        // No typing rule is about integers, and nothing has this type.
-        Op::Difference => return Ok(Type::Int),
-        Op::Multiply => return multiply(n, m).map(Type::Nat),
-        Op::Divide => return divide(n, m).map(Type::Nat),
-        Op::Remainder => return remainder(n, m).map(Type::Nat),
+        Op::Add => return Ok(Type::Nat(add(n, m)?)),
+        Op::Subtract => return Ok(Type::Nat(subtract(n, m)?)),
+        Op::Difference => return Err(Premise::NoIntegers.into()),
+        Op::Multiply => return Ok(Type::Nat(multiply(n, m)?)),
+        Op::Divide => return Ok(Type::Nat(divide(n, m)?)),
+        Op::Remainder => return Ok(Type::Nat(remainder(n, m)?)),
         Op::Equal => equal,
         Op::Unequal => equal.map(|yes| !yes),
         Op::Less => below,

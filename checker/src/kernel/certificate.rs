@@ -1,7 +1,7 @@
 //! The derivations of a certificate against the claims that they are for.
 
 use super::context::Context;
-use super::{Checked, Failure, Fault, Kernel, Lemma, Tables, check_weights, require};
+use super::{Checked, Failure, Fault, Kernel, Lemma, Premise, Tables, check_weights, require};
 use mast_cert::{Certificate, Recursion, Rule, Step};
 use mast_syntax::term::{GroupId, Program};
 use mast_syntax::types::{Nat, Ty, Type, Types};
@@ -102,7 +102,7 @@ pub fn store(given: &[Type], types: &mut Types) -> Checked<Vec<Ty>> {
                 )?;
             }
             Type::Arrow(_, law) => check_weights(law)?,
-            Type::Int => return Err("no type of a derivation is `Int`".into()),
+            Type::Int => return Err(Premise::NoIntegers.into()),
             Type::Union(_) | Type::Meet(_) | Type::Reusable(_) | Type::Opaque(_) => {}
         }
         table.push(types.add(ty));

@@ -8,6 +8,7 @@ pub mod arithmetic;
 pub mod cases;
 mod certificate;
 pub mod context;
+mod fault;
 pub mod layers;
 mod recursion;
 mod rules;
@@ -16,49 +17,19 @@ pub mod tree;
 pub mod walk;
 
 pub use certificate::{Rejection, check, store};
+pub use fault::{Checked, Failure, Fault, Premise};
 pub use recursion::{Lemma, Obligation, Signature};
-pub use rules::{AFFINE_TWICE, Judgement};
+pub use rules::Judgement;
 
 use context::Context;
+use fault::require;
 use mast_cert::{Step, StepId};
-use mast_syntax::limits::{self, Limit};
+use mast_syntax::limits;
 use mast_syntax::term::{GroupId, Program};
 use mast_syntax::types::{Law, Ty, Types};
 use mast_syntax::{Families, Num};
 use std::collections::BTreeMap;
 use std::rc::Rc;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Fault {
-    /// A premise that does not hold, said as it should.
-    Premise(&'static str),
-    Limit(Limit),
-}
-
-/// A fault, with the innermost step at which it arose.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Failure {
-    pub fault: Fault,
-    pub step: Option<StepId>,
-}
-
-pub type Checked<T> = Result<T, Failure>;
-
-impl From<Limit> for Failure {
-    fn from(limit: Limit) -> Failure {
-        Failure { fault: Fault::Limit(limit), step: None }
-    }
-}
-
-impl From<&'static str> for Failure {
-    fn from(premise: &'static str) -> Failure {
-        Failure { fault: Fault::Premise(premise), step: None }
-    }
-}
-
-fn require(holds: bool, premise: &'static str) -> Checked<()> {
-    if holds { Ok(()) } else { Err(premise.into()) }
-}
 
 /// What a derivation is checked against.
 #[derive(Clone, Copy)]

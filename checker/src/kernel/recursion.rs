@@ -3,7 +3,7 @@
 use super::context::guaranteed;
 use super::subtype::Choices;
 use super::tree::{self, Tree};
-use super::{Checked, Judgement, Kernel, layers, require, walk};
+use super::{Checked, Judgement, Kernel, Premise, layers, require, walk};
 use mast_cert::{Instance, Proof, Recursion, State, StepId, Witness};
 use mast_syntax::term::{GroupId, Named};
 use mast_syntax::types::{Law, Ty, Type};
@@ -92,7 +92,7 @@ impl Kernel<'_> {
     /// Var': `Γ | call(q, s) ⊢ f : τ_q[s/i]`, where `q` is a state of `f` in the innermost letrec
     pub(super) fn recur(&mut self, named: Named, instance: &Instance) -> Checked<Judgement> {
         let innermost = self.recursion.clone().filter(|(group, _)| *group == named.0);
-        let (_, states) = innermost.ok_or("a recursive name belongs to the innermost letrec")?;
+        let (_, states) = innermost.ok_or(Premise::InnermostLetrec)?;
         let law = self.instantiate(named, &states, instance)?;
         Ok(Judgement { law, tree: Tree::Call(instance.0, instance.1.clone()), uses: Vec::new() })
     }
@@ -139,7 +139,7 @@ impl Kernel<'_> {
             let body =
                 self.premise_under(&bound, step.unwrap_or(StepId::MAX), *premise, member.body)?;
             require(body.law == state.result, "a state's body has the state's result")?;
-            require(body.uses.is_empty(), "a letrec captures no affine variable")?;
+            require(body.uses.is_empty(), Premise::LetrecCapturesNoAffine)?;
             trees.push(body.tree);
         }
         self.recursion = outer;

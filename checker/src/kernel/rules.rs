@@ -4,13 +4,12 @@
 use super::cases::{self, Fit};
 use super::subtype::Choices;
 use super::tree::Tree;
-use super::{Checked, Failure, Kernel, arithmetic, mix, require};
+use super::{Checked, Failure, Kernel, Premise, arithmetic, mix, require};
 use mast_cert::{Rule, Step, StepId};
 use mast_syntax::term::{ArmIndex, Named, Op, PatternId, Term, TermId, Var};
 use mast_syntax::types::{CtorId, Law, Nat, Ty, Type, surely};
 use mast_syntax::{Families, Num, Size, limits};
 
-pub const AFFINE_TWICE: &str = "no affine variable is used on both sides";
 const PREMISES: &str = "the rule has one premise for each part";
 
 pub struct Judgement {
@@ -45,7 +44,7 @@ impl Judgement {
         limits::spend(self.uses.len() + next.uses.len())?;
         self.uses.extend(next.uses);
         self.uses.sort();
-        require(self.uses.is_sorted_by(|a, b| a < b), AFFINE_TWICE)?;
+        require(self.uses.is_sorted_by(|a, b| a < b), Premise::AffineUsedOnce)?;
         Ok(Judgement { law: next.law, tree: Tree::both(self.tree, next.tree), uses: self.uses })
     }
 
@@ -143,6 +142,7 @@ impl Kernel<'_> {
             (Rule::Construct(premises), Term::Construct(ctor, fields)) => {
                 self.construct(id, *ctor, premises, fields)
             }
+            (_, Term::Convert(..)) => Err(Premise::NoIntegers.into()),
             (Rule::Operate(first, second), Term::Operate(op, left, right)) => {
                 self.operate(id, *op, (*first, *left), (*second, *right))
             }
@@ -460,8 +460,7 @@ impl Kernel<'_> {
     /// `stop ⊢ V : σ_i`, using no affine variable `⟹ stop ⊢ V : !{σ_1, …, σ_n}`
     fn reuse(&mut self, id: StepId, premises: &[StepId], term: TermId) -> Checked<Judgement> {
         let judgement = self.meet(id, premises, term, Type::Reusable)?;
-        require(judgement.tree.is_stop(), "a reusable value makes no recursive call")?;
-        require(judgement.uses.is_empty(), "a reusable value captures no affine variable")
-            .map(|()| judgement)
+        require(judgement.tree.is_stop(), Premise::ReusableMakesNoCall)?;
+        require(judgement.uses.is_empty(), Premise::ReusableCapturesNoAffine).map(|()| judgement)
     }
 }

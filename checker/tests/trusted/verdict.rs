@@ -45,7 +45,7 @@ pub fn derived(def: &str, proof: &str, expected: &str) {
 pub fn outcome<T>(checked: Checked<T>) -> &'static str {
     match checked.map_err(|failure| failure.fault) {
         Ok(_) => OK,
-        Err(Fault::Premise(premise)) => premise,
+        Err(Fault::Premise(premise)) => premise.text(),
         Err(Fault::Limit(limit)) => panic!("{limit}"),
     }
 }

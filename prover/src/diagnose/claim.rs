@@ -9,8 +9,8 @@ use crate::typing::Failure;
 use mast_syntax::limits::{self, Limit, Limited};
 use mast_syntax::term::{Term, TermId};
 use mast_syntax::types::{Law, Nat, Ty, Type, Types, surely};
-use mast_syntax::{Claim, Num, Source, Span};
-use mast_verify::kernel::AFFINE_TWICE;
+use mast_syntax::{Claim, Families, Num, Source, Span};
+use mast_verify::kernel::Premise;
 use mast_verify::show;
 
 const TRIAL_WORK: u64 = 2_000_000;
@@ -47,7 +47,13 @@ impl Unproved<'_> {
             }
             Failure::Limit(limit) => Diagnostic::new(limit, self.place(None), ""),
             Failure::BeyondCore(term) => self.beyond_core(*term),
-            Failure::Refused(term, premise) => self.refused(*term, premise),
+            Failure::Integers(term) => {
+                Diagnostic::new("the typing rules have no `Int`", self.place(Some(*term)), "")
+            }
+            Failure::CoarseDraw(term, limit) => {
+                Diagnostic::new(limit, self.place(Some(*term)), "the exact law is lost here")
+            }
+            Failure::Refused(term, premise) => self.refused(*term, *premise),
             Failure::Mismatch { term, found, wanted } => self.mismatch(*term, found, wanted),
             Failure::Callee(..) => unreachable!("a root is no callee"),
         };
@@ -135,17 +141,24 @@ impl Unproved<'_> {
         Diagnostic::new("this is beyond the paper's rules", self.place(Some(term)), what)
     }
 
-    fn refused(&self, term: Option<TermId>, premise: &str) -> Diagnostic {
+    fn refused(&self, term: Option<TermId>, premise: Premise) -> Diagnostic {
         let place = self.place(term);
-        if premise == AFFINE_TWICE || premise.contains("reusable") || premise.contains("affine") {
-            return self.reused("a function that may be used only once is used more often", place);
+        match premise {
+            Premise::AffineUsedOnce
+            | Premise::LetrecCapturesNoAffine
+            | Premise::ReusableCapturesNoAffine
+            | Premise::ReusableMakesNoCall => {
+                self.reused("a function that may be used only once is used more often", place)
+            }
+            Premise::InnermostLetrec => {
+                let title = "a recursive function is called from inside another recursion";
+                Diagnostic::new(title, place, "it may be called any number of times there")
+                    .help("write the two functions as one group, joined by `and`")
+            }
+            Premise::NoIntegers | Premise::Other(_) => {
+                Diagnostic::new(format!("the rules need that {premise}"), place, "")
+            }
         }
-        if premise.contains("innermost letrec") {
-            let title = "a recursive function is called from inside another recursion";
-            return Diagnostic::new(title, place, "it may be called any number of times there")
-                .help("write the two functions as one group, joined by `and`");
-        }
-        Diagnostic::new(format!("the rules need that {premise}"), place, "")
     }
 
     fn reused(&self, title: &str, place: Span) -> Diagnostic {
@@ -165,7 +178,7 @@ impl Unproved<'_> {
     fn mismatch(&self, term: Option<TermId>, found: &Law, wanted: &Law) -> Diagnostic {
         let types = &self.source.types;
         let [has, needs] = [found, wanted].map(|law| show::law(law, types));
-        let is_reusable = |(_, ty): &(Num, Ty)| types.families(*ty).names().contains(&"reuse");
+        let is_reusable = |(_, ty): &(Num, Ty)| types.families(*ty).meets(Families::REUSE);
         if let Some(term) = term.filter(|_| wanted.iter().any(is_reusable)) {
             let title = "this function may be called any number of times where it is passed";
             return self.reused(title, self.place(Some(term)));

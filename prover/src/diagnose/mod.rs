@@ -94,6 +94,8 @@ fn suspects<'p>(
     let site = match failure {
         Failure::Endless(endless) => Some(def_of(program, endless.obligation.states[0].named)),
         Failure::BeyondCore(term)
+        | Failure::Integers(term)
+        | Failure::CoarseDraw(term, _)
         | Failure::Refused(Some(term), _)
         | Failure::Mismatch { term: Some(term), .. } => Some(def_around(program, *term)),
         _ => None,

@@ -1,7 +1,7 @@
 //! A small graph as SVG, with its nodes on a circle.
 
 use super::derivation::clipped;
-use super::html::escaped;
+use super::markup::escaped;
 use super::witness::Graph;
 use std::collections::BTreeMap;
 use std::f64::consts::{PI, TAU};

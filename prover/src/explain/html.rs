@@ -1,9 +1,9 @@
 //! The explanation as one page that loads nothing and runs no script.
 
 use super::derivation::{Node, Premise};
+use super::markup::escaped;
 use super::witness::{Argument, Table};
 use super::{Explanation, Lemma, Room, drawing, plot, rules_of};
-use mast_syntax::text::printable;
 
 /// Browsers flatten elements that nest more than a few hundred deep.
 pub const ROOM: Room = Room { depth: 60, width: usize::MAX };
@@ -44,11 +44,6 @@ summary { cursor: pointer } summary > h2 { display: inline }
 .tree p { margin: 0; text-indent: 1.06em } .tree b { color: var(--link) }
 </style>
 "#;
-
-pub fn escaped(text: &str) -> String {
-    let safe = printable(text).replace('&', "&amp;").replace('<', "&lt;");
-    safe.replace('>', "&gt;").replace('"', "&quot;")
-}
 
 struct Page {
     html: String,

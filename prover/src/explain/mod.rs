@@ -5,6 +5,7 @@ pub mod dot;
 mod drawing;
 pub mod html;
 pub mod latex;
+mod markup;
 mod plot;
 pub mod text;
 mod witness;

@@ -1,7 +1,7 @@
 //! The probability that a call has ended, against the steps that it has taken.
 
 use super::Explanation;
-use super::html::escaped;
+use super::markup::escaped;
 use crate::evaluate::{Entry, Horizon, Inputs, Sampling, Stop};
 use std::num::NonZeroU64;
 

@@ -56,7 +56,11 @@ impl Prover<'_> {
             _ => function.ty(),
         };
         let Type::Arrow(from, to) = &*self.types.get(arrow) else {
-            return Err(Failure::Refused(Some(head), "what is applied has an arrow type").into());
+            return Err(Failure::Refused(
+                Some(head),
+                mast_verify::kernel::Premise::Other("what is applied has an arrow type"),
+            )
+            .into());
         };
         let premises = vec![self.coerce(function, arrow, env)?, self.coerce(argument, *from, env)?];
         Ok(Sketch::new(term, to.clone(), Rule::App, premises))

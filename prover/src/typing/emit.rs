@@ -45,7 +45,10 @@ impl Prover<'_> {
             let state = &mut self.recursions[id].states[at];
             let (signature, mut sites) =
                 (state.signature.clone(), std::mem::take(&mut state.calls));
-            let body = state.body.take().ok_or(Failure::Refused(None, "each state has a body"))?;
+            let body = state.body.take().ok_or(Failure::Refused(
+                None,
+                mast_verify::kernel::Premise::Other("each state has a body"),
+            ))?;
             let parameters = self.final_types(&signature.parameters, emission)?;
             let (result, body) = (
                 self.final_law(&signature.result, emission)?,

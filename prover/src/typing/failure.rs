@@ -6,15 +6,19 @@ use mast_syntax::limits::Limit;
 use mast_syntax::term::{Named, TermId};
 use mast_syntax::types::Law;
 use mast_verify::kernel::tree::Tree;
-use mast_verify::kernel::{self, Fault, Obligation};
+use mast_verify::kernel::{self, Fault, Obligation, Premise};
 use std::rc::Rc;
 
 pub enum Failure {
     Limit(Limit),
     /// The paper's rules have no type for this term.
     BeyondCore(TermId),
+    /// The def involves `Int`, at this term, and no typing rule is about integers.
+    Integers(TermId),
+    /// A claimed law was not reached, and at this term the law of a draw was not followed exactly.
+    CoarseDraw(TermId, DrawLimit),
     /// The kernel refused the derivation at this term, for want of this premise.
-    Refused(Option<TermId>, &'static str),
+    Refused(Option<TermId>, Premise),
     /// The best law found for a term, or for the def as a whole, is not the one it must have.
     Mismatch {
         term: Option<TermId>,
@@ -25,6 +29,32 @@ pub enum Failure {
     Endless(Box<Endless>),
     /// The call at this term is of a def that was not proved for its arguments.
     Callee(TermId, Named, Rc<Failure>),
+}
+
+/// Why the law of a wide draw is not followed exactly.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DrawLimit {
+    Outcomes,
+    Divisor,
+    Indirect,
+}
+
+impl DrawLimit {
+    pub const MOST_OUTCOMES: i64 = 1024;
+}
+
+impl std::fmt::Display for DrawLimit {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self {
+            DrawLimit::Outcomes => {
+                write!(f, "a draw is followed in at most {} cases", Self::MOST_OUTCOMES)
+            }
+            DrawLimit::Divisor => write!(f, "a wide draw is followed only to a constant divisor"),
+            DrawLimit::Indirect => {
+                write!(f, "a wide draw is followed only to a `%` or `/` of the drawn value itself")
+            }
+        }
+    }
 }
 
 pub struct Endless {

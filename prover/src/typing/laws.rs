@@ -24,7 +24,8 @@ const MOST_OUTCOMES: usize = 1100;
 type Flow = BTreeMap<Ty, Form>;
 
 fn no_law() -> Stop {
-    Failure::Refused(None, "a recursive function has a law").into()
+    Failure::Refused(None, mast_verify::kernel::Premise::Other("a recursive function has a law"))
+        .into()
 }
 
 fn add(flow: &mut Flow, ty: Ty, factor: &Num, form: &Form) -> Limited<()> {

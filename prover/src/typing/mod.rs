@@ -30,7 +30,7 @@ mod tops;
 mod widen;
 
 pub use compact::premises;
-pub use failure::{CallSite, Endless, Failure};
+pub use failure::{CallSite, DrawLimit, Endless, Failure};
 
 use lemmas::{Found, Request, Tests};
 use mast_cert::{Certificate, Instance, Proof, Recursion, Step};

@@ -269,7 +269,7 @@ impl Prover<'_> {
             env.scope.state.filter(|(id, _)| self.recursions[*id].group == call.named.0);
         let (id, caller) = innermost.ok_or(Failure::Refused(
             Some(call.head),
-            "a recursive name belongs to the innermost letrec",
+            mast_verify::kernel::Premise::InnermostLetrec,
         ))?;
         let mut instance = self.state_for(id, call.named, &call.types(), &env.facts, false)?;
         if let (true, [size]) = (env.strategy().is_core(), &mut instance.1[..])

@@ -60,7 +60,7 @@ impl Prover<'_> {
             _ if env.strategy().is_core() => Err(Failure::BeyondCore(term).into()),
             Term::Construct(ctor, fields) => self.construct(env, term, *ctor, fields),
             Term::Convert(..) | Term::Operate(mast_syntax::term::Op::Difference, ..) => {
-                Err(Failure::Refused(Some(term), "no number is an `Int`").into())
+                Err(Failure::Integers(term).into())
             }
             Term::Operate(op, left, right) => self.operate(env, term, *op, *left, *right),
             Term::Uniform(bound) => self.uniform(env, term, *bound),
@@ -92,7 +92,11 @@ impl Prover<'_> {
         let sketch = self.term(env, value)?;
         match &*self.types.get(sketch.ty()) {
             Type::Nat(nat) => Ok((sketch, nat.clone())),
-            _ => Err(Failure::Refused(Some(value), "an operand is a natural").into()),
+            _ => Err(Failure::Refused(
+                Some(value),
+                mast_verify::kernel::Premise::Other("an operand is a natural"),
+            )
+            .into()),
         }
     }
 
