@@ -6,6 +6,7 @@ pub mod diagnose;
 pub mod evaluate;
 pub mod explain;
 pub mod import;
+pub mod linear;
 pub mod reason;
 pub mod typing;
 pub mod witness;
