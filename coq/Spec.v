@@ -17,8 +17,8 @@ Notation var := nat (only parsing).
 Notation term_id := nat (only parsing).
 Notation ctor_id := nat (only parsing).
 
-Inductive comparison := Equal | Unequal | Less | AtMost | Greater | AtLeast.
-Inductive op := Add | Subtract | Difference | Multiply | Divide | Remainder | Compare (c : comparison).
+Inductive comparator := Equal | Unequal | Less | AtMost | Greater | AtLeast.
+Inductive op := Add | Subtract | Difference | Multiply | Divide | Remainder | Compare (c : comparator).
 Inductive conversion := ToInt | ToNat | Abs | Negate.
 
 Inductive pattern :=
@@ -81,11 +81,12 @@ Inductive value :=
 Notation "'try' x := a 'in' b" := (match a with Some x => b | None => None end)
   (at level 200, x pattern, a at level 200, b at level 200).
 
-Fixpoint map_option {A B} (f : A -> option B) (l : list A) : option (list B) :=
-  match l with
-  | [] => Some []
-  | a :: l => try b := f a in try bs := map_option f l in Some (b :: bs)
-  end.
+Definition map_option {A B} (f : A -> option B) : list A -> option (list B) :=
+  fix all l :=
+    match l with
+    | [] => Some []
+    | a :: l => try b := f a in try bs := all l in Some (b :: bs)
+    end.
 
 (** An environment has its latest binding first. *)
 Notation environment := (list (var * value)).
@@ -98,7 +99,7 @@ Fixpoint lookup {A} (env : list (var * A)) (x : var) : option A :=
   | (y, v) :: env => if y =? x then Some v else lookup env x
   end.
 
-Definition compares (c : comparison) (a b : Z) : bool :=
+Definition compares (c : comparator) (a b : Z) : bool :=
   match c with
   | Equal => a =? b | Unequal => negb (a =? b)
   | Less => a <? b | AtMost => a <=? b
@@ -318,7 +319,7 @@ Inductive promise :=
 Record claim := {
   claim_parameters : list (var * sort);
   claim_body : term_id;
-  claim_precondition : list (comparison * quantity * quantity);
+  claim_precondition : list (comparator * quantity * quantity);
   claim_promise : promise
 }.
 
@@ -344,7 +345,7 @@ Fixpoint amount (arguments : list value) (q : quantity) : R :=
   | QExponential base n => powerRZ (Q2R base) (as_number (argument n))
   end.
 
-Definition meets (arguments : list value) (condition : comparison * quantity * quantity) : Prop :=
+Definition meets (arguments : list value) (condition : comparator * quantity * quantity) : Prop :=
   let '(c, a, b) := condition in
   match c with
   | Equal => eq | Unequal => fun a b => a <> b
