@@ -3,7 +3,7 @@
 //! Work is counted, never timed, so a verdict is the same on every machine.
 
 use std::cell::Cell;
-use std::fmt;
+use std::{fmt, fs, io, thread};
 
 pub const SOURCE_BYTES: u64 = 8 << 20;
 pub const CERTIFICATE_BYTES: u64 = 32 << 20;
@@ -36,6 +36,11 @@ impl fmt::Display for Limit {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Limit::Work => write!(f, "the limit on work is passed"),
+            Limit::Nesting if nesting() < NESTING => write!(
+                f,
+                "nesting passes the limit of {} levels that holds when no thread can be started",
+                nesting()
+            ),
             Limit::Nesting => write!(f, "nesting passes the limit of {NESTING} levels"),
             Limit::Name => write!(f, "a name passes the limit of {NAME_BYTES} bytes"),
             Limit::Tokens => write!(f, "length or nesting passes the limit of {TOKENS} tokens"),
@@ -52,6 +57,21 @@ impl fmt::Display for Limit {
 thread_local! {
     static WORK_LEFT: Cell<u64> = const { Cell::new(u64::MAX) };
     static DEPTH: Cell<u32> = const { Cell::new(0) };
+    static DEEPEST: Cell<u32> = const { Cell::new(NESTING) };
+}
+
+/// [`NESTING`], or less while [`with_stack`] has to make do with a small stack.
+pub fn nesting() -> u32 {
+    DEEPEST.get()
+}
+
+/// Calls its function when it is dropped, as it is even by a panic.
+struct Finally<F: FnMut()>(F);
+
+impl<F: FnMut()> Drop for Finally<F> {
+    fn drop(&mut self) {
+        self.0();
+    }
 }
 
 /// Counts work where it cannot be refused; the next [`spend`] reports an excess.
@@ -68,9 +88,8 @@ pub fn spend(units: usize) -> Limited<()> {
 pub fn with_work<T>(units: u64, job: impl FnOnce() -> T) -> T {
     let held_back = WORK_LEFT.get().saturating_sub(units);
     WORK_LEFT.set(WORK_LEFT.get() - held_back);
-    let outcome = job();
-    WORK_LEFT.set(WORK_LEFT.get() + held_back);
-    outcome
+    let _give_back = Finally(|| WORK_LEFT.set(WORK_LEFT.get() + held_back));
+    job()
 }
 
 /// One level of recursion, counted until it is dropped.
@@ -78,7 +97,7 @@ pub struct Level(());
 
 pub fn descend() -> Limited<Level> {
     spend(1)?;
-    if DEPTH.get() >= NESTING {
+    if DEPTH.get() >= nesting() {
         return Err(Limit::Nesting);
     }
     DEPTH.set(DEPTH.get() + 1);
@@ -92,14 +111,39 @@ impl Drop for Level {
 }
 
 /// A thread whose stack holds the deepest nesting allowed.
-pub fn thread() -> std::thread::Builder {
-    std::thread::Builder::new().stack_size(STACK_BYTES)
+pub fn thread() -> thread::Builder {
+    thread::Builder::new().stack_size(STACK_BYTES)
 }
 
-/// Runs `job` on such a thread.
-pub fn with_stack<T: Send>(job: impl FnOnce() -> T + Send) -> std::io::Result<T> {
-    std::thread::scope(|scope| {
-        let outcome = thread().spawn_scoped(scope, job)?.join();
-        Ok(outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-    })
+/// Runs `job` on such a thread. If the system grants none, runs it on the main thread with a lower
+/// limit on nesting, and fails only if that stack is not known to be large enough.
+pub fn with_stack<T: Send>(job: impl FnOnce() -> T + Send) -> io::Result<T> {
+    let mut job = Some(job);
+    let mut run = || job.take().expect("a thread that is refused runs nothing")();
+    let spawned = thread::scope(|scope| thread().spawn_scoped(scope, &mut run).map(|it| it.join()));
+    match spawned {
+        Ok(outcome) => Ok(outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic))),
+        Err(refusal) => {
+            let before = DEEPEST.replace(nesting_on_this_stack().ok_or(refusal)?);
+            let _restore = Finally(|| DEEPEST.set(before));
+            Ok(run())
+        }
+    }
+}
+
+/// Only Linux tells the size of a stack without `unsafe`, and only of the main thread's.
+fn nesting_on_this_stack() -> Option<u32> {
+    /// Half of the stack is left for arguments, the environment and frames that are not counted.
+    const LEAST_BYTES: u64 = 1 << 20;
+    /// Under a limit on memory, a stack may fail to grow to its own limit.
+    const MOST_BYTES: u64 = 8 << 20;
+    if fs::read_link("/proc/thread-self").ok()?.file_name()? != &*std::process::id().to_string() {
+        return None;
+    }
+    let limits = fs::read_to_string("/proc/self/limits").ok()?;
+    let bytes = match limits.split_once("Max stack size")?.1.split_whitespace().next()? {
+        "unlimited" => MOST_BYTES,
+        bytes => MOST_BYTES.min(bytes.parse().ok()?),
+    };
+    (bytes >= LEAST_BYTES).then_some((bytes / 2 * u64::from(NESTING) / STACK_BYTES as u64) as u32)
 }

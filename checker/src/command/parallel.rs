@@ -37,10 +37,13 @@ pub fn in_order<I: Sync, R: Send>(
             finish.lock().unwrap_or_else(PoisonError::into_inner)(n, result);
         }
     };
-    thread::scope(|scope| {
-        limits::thread().spawn_scoped(scope, worker)?;
-        // One thread does all the work if the system grants no more.
-        (1..threads).for_each(|_| drop(limits::thread().spawn_scoped(scope, worker)));
-        Ok(())
-    })
+    let work_together = || {
+        thread::scope(|scope| {
+            // One thread does all the work if the system grants no more.
+            (1..threads).for_each(|_| drop(limits::thread().spawn_scoped(scope, worker)));
+            worker();
+        })
+    };
+    limits::with_stack(work_together)
+        .map_err(|error| io::Error::other(format!("cannot start a thread: {error}")))
 }

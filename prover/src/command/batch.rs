@@ -14,7 +14,7 @@ pub fn prove(entries: &[Entry], arguments: &Arguments) -> ExitCode {
     let (mut output, mut warnings) = (new_output(), new_output());
     let started = progress::during(entries.len(), |progress| {
         let work = |entry: &Entry| {
-            let mut task = progress.start(entry.path());
+            let task = progress.start(entry.path());
             report(entry, arguments.rules(), |done, claims| task.advance(done, claims))
         };
         parallel::in_order(entries, arguments.jobs, work, |entry, report| {
@@ -36,7 +36,7 @@ pub fn is_orphan(entry: &Entry) -> bool {
     matches!(entry, Entry::Orphan(_))
 }
 
-fn report(entry: &Entry, rules: Rules, progress: impl FnMut(usize, usize) + Send) -> FileReport {
+fn report(entry: &Entry, rules: Rules, progress: impl FnMut(usize, usize)) -> FileReport {
     match entry {
         Entry::Source(path) => guard::contain(|| prove::file(path, rules, progress))
             .unwrap_or_else(|fault| FileReport::failed(Problem::certificate(fault))),

@@ -1,6 +1,5 @@
 //! Keeps a panic to the file that caused it.
 
-use mast_syntax::limits;
 use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
@@ -9,20 +8,10 @@ thread_local! {
     static CONTAINING: Cell<bool> = const { Cell::new(false) };
     /// Where the contained panic began.
     static PLACE: Cell<Option<String>> = const { Cell::new(None) };
-    /// Unwinding leaves this thread's work meter short, which would fail the files that follow.
-    static SPOILT: Cell<bool> = const { Cell::new(false) };
 }
 
 /// Runs `job`, and turns a panic in it into a message. The caller provides the big stack.
-pub fn contain<T: Send>(job: impl FnOnce() -> T + Send) -> Result<T, String> {
-    if SPOILT.get() {
-        return limits::with_stack(|| catch(job))
-            .map_err(|error| format!("cannot start a thread: {error}"))?;
-    }
-    catch(job).inspect_err(|_| SPOILT.set(true))
-}
-
-fn catch<T>(job: impl FnOnce() -> T) -> Result<T, String> {
+pub fn contain<T>(job: impl FnOnce() -> T) -> Result<T, String> {
     silence_contained_panics();
     CONTAINING.set(true);
     let outcome = panic::catch_unwind(AssertUnwindSafe(job));

@@ -2,6 +2,7 @@
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use mast_syntax::text::printable;
+use std::cell::Cell;
 use std::io::{self, IsTerminal};
 use std::path::Path;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
@@ -50,7 +51,7 @@ fn draw(bar: &ProgressBar, ended: &Receiver<()>) {
 
 impl Progress {
     pub fn start<'a>(&'a self, path: &'a Path) -> Task<'a> {
-        let task = Task { bar: self.0.as_ref(), path, units: 0 };
+        let task = Task { bar: self.0.as_ref(), path, units: Cell::new(0) };
         if let Some(bar) = task.bar {
             bar.set_message(task.name());
         }
@@ -70,14 +71,14 @@ impl Progress {
 pub struct Task<'a> {
     bar: Option<&'a ProgressBar>,
     path: &'a Path,
-    units: u64,
+    units: Cell<u64>,
 }
 
 impl Task<'_> {
-    pub fn advance(&mut self, done: usize, claims: usize) {
+    pub fn advance(&self, done: usize, claims: usize) {
         if let Some(bar) = self.bar {
             bar.set_message(format!("{}: {done} of {claims} claims", self.name()));
-            self.reach(UNITS_PER_FILE * done as u64 / claims.max(1) as u64);
+            self.reach(done as u64, claims as u64);
         }
     }
 
@@ -85,16 +86,19 @@ impl Task<'_> {
         printable(&self.path.to_string_lossy())
     }
 
-    fn reach(&mut self, units: u64) {
-        if let Some(bar) = self.bar {
-            bar.inc(units.saturating_sub(self.units));
-            self.units = self.units.max(units);
+    /// The bar never moves back.
+    pub fn reach(&self, part: u64, whole: u64) {
+        let Some(bar) = self.bar else { return };
+        let units =
+            (u128::from(part) * u128::from(UNITS_PER_FILE) / u128::from(whole.max(1))) as u64;
+        if units > self.units.get() {
+            bar.inc(units - self.units.replace(units));
         }
     }
 }
 
 impl Drop for Task<'_> {
     fn drop(&mut self) {
-        self.reach(UNITS_PER_FILE);
+        self.reach(1, 1);
     }
 }

@@ -1,7 +1,8 @@
 //! The outcomes of an evaluation, with their probabilities.
 
 use super::heap::{Heap, Word};
-use super::{Probability, Value};
+use super::machine::Machine;
+use super::{Calls, Probability, Value};
 use mast_syntax::types::Ctor;
 use num_bigint::BigUint;
 use std::collections::BTreeMap;
@@ -13,8 +14,10 @@ pub enum Stop {
     Negligible,
     Steps,
     Memory,
-    /// The exact distribution has too many states, or takes too much work.
+    /// The exact distribution has too many states, or too long a denominator.
     Effort,
+    /// The bound on all the work together.
+    Work,
 }
 
 /// The probability of ending after just so many steps, rounded for drawing.
@@ -29,11 +32,14 @@ pub struct Distribution {
     /// The most drastic limit that was met.
     pub stop: Option<Stop>,
     pub durations: Durations,
+    pub calls: Calls,
+    /// The operations that were allowed.
+    pub work_limit: u64,
 }
 
 impl Distribution {
     pub(super) fn new(
-        heap: Heap,
+        Machine { heap, meter, .. }: Machine,
         ctors: &[Ctor],
         weights: impl IntoIterator<Item = (Word, BigUint)>,
         total: BigUint,
@@ -42,7 +48,17 @@ impl Distribution {
     ) -> Distribution {
         let mut weights: Vec<_> = weights.into_iter().collect();
         weights.sort_by(|(a, _), (b, _)| heap.compare(*a, *b));
-        Distribution { heap, ctors: ctors.to_vec(), weights, total, stop, durations }
+        let (ctors, calls) = (ctors.to_vec(), Calls::default());
+        Distribution {
+            heap,
+            ctors,
+            weights,
+            total,
+            stop,
+            durations,
+            calls,
+            work_limit: meter.limit,
+        }
     }
 
     /// Each value in order, with its share of [`Self::total`]. For samples that is a count.

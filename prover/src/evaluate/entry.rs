@@ -2,12 +2,15 @@
 
 use mast_syntax::term::{Named, Program};
 use mast_syntax::{Error, Source, Span};
+use rustc_hash::FxHashSet;
 use std::collections::BTreeMap;
 
 pub struct Entry {
     pub(super) source: Source,
     /// It reads no parameter.
     pub(super) def: Named,
+    /// The functions that stand for programs, whose calls the source does not make.
+    pub(super) programs: FxHashSet<Named>,
 }
 
 #[derive(Debug)]
@@ -37,7 +40,7 @@ impl Entry {
         }
         let def = find(&source.program, "main").ok_or(EntryError::Main("there is no `main`"))?;
         if source.program.member(def).parameters.is_empty() {
-            return Ok(Entry { source, def });
+            return Ok(Entry { source, def, programs: FxHashSet::default() });
         }
         read("main ()").map_err(|_| EntryError::Main("`main` takes arguments"))
     }
@@ -118,6 +121,11 @@ impl<'a> Extension<'a> {
         self.mentions.insert(start, end).is_none()
     }
 
+    fn stand_ins(&self, extended: &Program) -> FxHashSet<Named> {
+        let names = self.definitions.iter().map(|(&start, &end)| &self.text[start..end]);
+        names.filter_map(|name| find(extended, &format!("{}{name}", self.fresh))).collect()
+    }
+
     fn read(mut self) -> Result<Entry, Error> {
         loop {
             let preamble = self.preamble();
@@ -129,7 +137,8 @@ impl<'a> Extension<'a> {
                         let def = Named(last.group, last.members.len() as u32 - 1);
                         let member = source.program.member(def);
                         if member.name == self.fresh {
-                            return Ok(Entry { source, def });
+                            let programs = self.stand_ins(&source.program);
+                            return Ok(Entry { source, def, programs });
                         }
                         Error {
                             span: member.span,

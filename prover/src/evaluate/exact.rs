@@ -1,5 +1,6 @@
 //! The paper's distribution semantics: every branch is followed, and equal states are merged.
 
+use super::budget::{Budget, Meter};
 use super::captures::Captures;
 use super::distribution::Durations;
 use super::heap::Word;
@@ -44,7 +45,6 @@ struct Search<'p> {
     live_weight: BigUint,
     outcomes: Weights,
     durations: Durations,
-    work_limit: u64,
     stop: Option<Stop>,
 }
 
@@ -52,33 +52,37 @@ impl Entry {
     /// Each probability is that of ending with the value within the horizon. If a limit on memory
     /// or effort is met first it is a lower bound, and the rest counts as unfinished.
     pub fn exact(&self, horizon: Horizon) -> Distribution {
-        self.follow_within(horizon, WORK)
+        self.exact_within(horizon, Budget::default())
+    }
+
+    pub fn exact_within(&self, horizon: Horizon, budget: Budget) -> Distribution {
+        self.follow_within(horizon, budget, WORK)
     }
 
     /// The same, with an effort that nobody waits for.
     pub fn glance(&self, horizon: Horizon) -> Distribution {
-        self.follow_within(horizon, GLANCE_WORK)
+        self.follow_within(horizon, Budget::default(), GLANCE_WORK)
     }
 
-    fn follow_within(&self, horizon: Horizon, work: u64) -> Distribution {
+    fn follow_within(&self, horizon: Horizon, budget: Budget, work: u64) -> Distribution {
         let steps = if let Horizon::Steps(steps) = horizon { steps } else { DEFAULT_STEPS };
         let captures = Captures::new(&self.source.program);
+        let meter = Meter::new(budget, steps.saturating_mul(WORK_PER_STEP).saturating_add(work));
         let mut search = Search {
-            machine: Machine::new(&self.source.program, &captures, steps),
+            machine: Machine::new(self, &captures, steps, meter),
             total: BigUint::one(),
             due: BTreeMap::new(),
             live_states: 0,
             live_weight: BigUint::ZERO,
             outcomes: Weights::default(),
             durations: Durations::new(),
-            work_limit: steps.saturating_mul(WORK_PER_STEP).saturating_add(work),
             stop: None,
         };
-        let event = search.machine.start(self.def);
+        let event = search.machine.start();
         let ended = search.record(event, &BigUint::one()).and_then(|()| search.follow(horizon));
         let Search { machine, outcomes, total, stop, durations, .. } = search;
         let ctors = &self.source.types.ctors;
-        Distribution::new(machine.heap, ctors, outcomes, total, stop.max(ended.err()), durations)
+        Distribution::new(machine, ctors, outcomes, total, stop.max(ended.err()), durations)
     }
 }
 
@@ -117,7 +121,7 @@ impl Search<'_> {
             Odds::Uniform(bound) => {
                 let (share, mut n) = (self.divide(&mut weight, &bound)?, BigUint::ZERO);
                 while n < bound {
-                    let drawn = self.machine.heap.add_natural(&n);
+                    let drawn = self.machine.heap.add_number(&n.clone().into());
                     take(self, Control::Return(drawn), &share)?;
                     n += 1u8;
                 }
@@ -139,7 +143,7 @@ impl Search<'_> {
         let stored =
             self.due.values_mut().chain([&mut self.outcomes]).flat_map(Weights::values_mut);
         for weight in stored.chain([&mut self.total, &mut self.live_weight, weight]) {
-            self.machine.work += 1 + weight.bits() / 512;
+            self.machine.meter.charge(1 + weight.bits() / 512);
             *weight *= &factor;
         }
         Ok(&*weight / divisor)
@@ -162,12 +166,13 @@ impl Search<'_> {
                 self.live_weight += weight;
                 *merged += weight;
             }
-            Event::OutOfSteps | Event::OutOfMemory => self.stop = self.stop.max(event.stop()),
+            Event::Stopped(stop) => self.stop = self.stop.max(Some(stop)),
         }
-        self.machine.work += WORK_PER_BRANCH + self.total.bits() / 64;
+        self.machine.meter.charge(WORK_PER_BRANCH + self.total.bits() / 64);
         let states = self.live_states + self.outcomes.len();
-        let too_large = states >= STATES || states as u64 * self.total.bits() > WEIGHT_BITS;
-        let exhausted = too_large || self.machine.work > self.work_limit;
-        if exhausted { Err(Stop::Effort) } else { Ok(()) }
+        if states >= STATES || states as u64 * self.total.bits() > WEIGHT_BITS {
+            return Err(Stop::Effort);
+        }
+        if self.machine.meter.is_exhausted() { Err(Stop::Work) } else { Ok(()) }
     }
 }

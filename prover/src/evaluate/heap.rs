@@ -4,35 +4,39 @@
 use indexmap::{Equivalent, IndexSet};
 use mast_syntax::term::TermId;
 use mast_syntax::types::CtorId;
-use num_bigint::BigUint;
+use num_bigint::{BigInt, Sign};
 use rustc_hash::FxBuildHasher;
 use std::cmp::Ordering;
 
-/// A natural below 2^63, or the place of a cell.
+/// A number from -2^62 to below 2^62, so that no sum of two overflows, or the place of a cell.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Word(u64);
+pub struct Word(i64);
 
-const CELL: u64 = 1 << 63;
+/// Cells are numbered up from here.
+const CELL: i64 = 1 << 62;
 
 impl Word {
-    /// `n` is below 2^63.
-    pub const fn inline(n: u64) -> Word {
-        Word(n)
+    pub const ZERO: Word = Word(0);
+    pub const ONE: Word = Word(1);
+
+    pub fn inline(n: i64) -> Option<Word> {
+        (-CELL..CELL).contains(&n).then_some(Word(n))
     }
 
-    pub fn small(self) -> Option<u64> {
+    pub fn small(self) -> Option<i64> {
         (self.0 < CELL).then_some(self.0)
     }
 
     fn place(self) -> Option<usize> {
-        self.0.checked_sub(CELL).map(|place| place as usize)
+        (self.0 >= CELL).then(|| (self.0 - CELL) as usize)
     }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Head {
-    /// A large natural. Its parts are its digits in base 2^32, the lowest first.
-    Large,
+    /// Its parts are its digits in base 2^32, the lowest first. A small number is seen as one with
+    /// no sign and no digits, so numbers are in the order of their heads.
+    Number(Sign),
     Construct(CtorId),
     /// A λ, with what it captured.
     Closure(TermId),
@@ -78,32 +82,34 @@ impl Heap {
             self.bytes += bytes(parts);
             self.cells.insert_full(Cell(head, parts.into())).0
         });
-        Word(CELL + place as u64)
+        Word(CELL + place as i64)
     }
 
-    /// A small natural is seen as a large one with no digits.
     pub fn get(&self, word: Word) -> (Head, &[Word]) {
         match word.place().map(|place| &self.cells[place]) {
             Some(Cell(head, parts)) => (*head, parts),
-            None => (Head::Large, &[]),
+            None => (Head::Number(Sign::NoSign), &[]),
         }
     }
 
-    pub fn add_natural(&mut self, n: &BigUint) -> Word {
-        match u64::try_from(n) {
-            Ok(small) if small < CELL => Word(small),
-            _ => {
-                let digits: Vec<_> = n.iter_u32_digits().map(|digit| Word(digit.into())).collect();
-                self.add(Head::Large, &digits)
+    pub fn add_number(&mut self, n: &BigInt) -> Word {
+        i64::try_from(n).ok().and_then(Word::inline).unwrap_or_else(|| {
+            let digits: Vec<_> = n.iter_u32_digits().map(|digit| Word(digit.into())).collect();
+            self.add(Head::Number(n.sign()), &digits)
+        })
+    }
+
+    pub fn number(&self, word: Word) -> BigInt {
+        match self.get(word) {
+            (Head::Number(sign), digits @ [_, ..]) => {
+                BigInt::new(sign, digits.iter().map(|digit| digit.0 as u32).collect())
             }
+            _ => word.0.into(),
         }
     }
 
-    pub fn natural(&self, word: Word) -> BigUint {
-        match word.small() {
-            Some(small) => small.into(),
-            None => BigUint::new(self.get(word).1.iter().map(|digit| digit.0 as u32).collect()),
-        }
+    pub fn is_negative(&self, word: Word) -> bool {
+        word.0 < 0 || self.get(word).0 == Head::Number(Sign::Minus)
     }
 
     /// Frees every cell from `first` on that is no part of `root`, and returns the root's new word.
@@ -127,15 +133,23 @@ impl Heap {
         forward(root, &moved)
     }
 
-    /// Naturals by size; data by constructor, and then field by field.
+    /// Numbers by size; data by constructor, and then field by field.
     pub fn compare(&self, mut a: Word, mut b: Word) -> Ordering {
         loop {
             let ((a_head, a_parts), (b_head, b_parts)) = (self.get(a), self.get(b));
             if a_head != b_head {
                 return a_head.cmp(&b_head);
             }
-            if a_head == Head::Large {
-                return self.natural(a).cmp(&self.natural(b));
+            if let Head::Number(sign) = a_head {
+                let digits = |digit: &Word| digit.0;
+                let by_digits =
+                    || a_parts.iter().rev().map(digits).cmp(b_parts.iter().rev().map(digits));
+                let by_magnitude = a_parts.len().cmp(&b_parts.len()).then_with(by_digits);
+                return match sign {
+                    Sign::Minus => by_magnitude.reverse(),
+                    Sign::NoSign => a.0.cmp(&b.0),
+                    Sign::Plus => by_magnitude,
+                };
             }
             match a_parts.iter().zip(b_parts).find(|(a, b)| a != b) {
                 Some((a_part, b_part)) => (a, b) = (*a_part, *b_part),

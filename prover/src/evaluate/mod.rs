@@ -3,6 +3,8 @@
 //! Calls and values of any depth use no native stack. Reading a source does, and so does building
 //! a literal, so everything here belongs inside [`mast_syntax::limits::with_stack`].
 
+mod budget;
+mod calls;
 mod captures;
 mod distribution;
 mod entry;
@@ -10,14 +12,17 @@ mod exact;
 mod heap;
 mod inputs;
 mod machine;
+mod magnitude;
 mod sample;
 mod value;
 
+pub use budget::Budget;
+pub use calls::Calls;
 pub use distribution::{Distribution, Stop};
 pub use entry::{Entry, EntryError};
 pub use exact::Horizon;
 pub use inputs::{Input, Inputs};
-pub use num_bigint::BigUint;
+pub use num_bigint::{BigInt, BigUint};
 pub use sample::Sampling;
 pub use value::Value;
 

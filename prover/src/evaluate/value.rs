@@ -1,10 +1,16 @@
 //! Looking into a value, and writing it in the syntax of sources.
 
 use super::heap::{Head, Heap, Word};
+use super::magnitude;
 use mast_syntax::types::{CONS, Ctor, NIL};
-use num_bigint::BigUint;
+use num_bigint::{BigInt, BigUint};
 
-/// A natural, a constructor with its fields, or a function.
+/// A number of this many bits, which is 78 digits, is always written out.
+const READABLE_BITS: u64 = 256;
+/// Writing a number takes quadratic time. Each byte of the limit pays for this many squared bits.
+const SQUARED_BITS_PER_BYTE: u64 = 1 << 17;
+
+/// A number, a constructor with its fields, or a function.
 #[derive(Clone, Copy)]
 pub struct Value<'d> {
     pub(super) heap: &'d Heap,
@@ -15,6 +21,7 @@ pub struct Value<'d> {
 /// What is still to be written.
 enum Piece {
     Text(&'static str),
+    Number(Word),
     Whole(Word),
     /// After a constructor, where an application needs brackets.
     Field(Word),
@@ -23,8 +30,12 @@ enum Piece {
 }
 
 impl<'d> Value<'d> {
+    pub fn number(self) -> Option<BigInt> {
+        matches!(self.heap.get(self.word).0, Head::Number(_)).then(|| self.heap.number(self.word))
+    }
+
     pub fn natural(self) -> Option<BigUint> {
-        (self.heap.get(self.word).0 == Head::Large).then(|| self.heap.natural(self.word))
+        self.number()?.try_into().ok()
     }
 
     /// The name and the fields. A tuple's name is empty; a list's is `[]` or `::`.
@@ -35,11 +46,30 @@ impl<'d> Value<'d> {
     }
 
     /// As a source would write it, but cut with `…` after `limit` bytes: shared parts can make the
-    /// text exponentially longer than the value.
+    /// text exponentially longer than the value. A number that is too long for it is rounded.
     pub fn show(self, limit: usize) -> String {
+        self.write(limit, (limit as u64).saturating_mul(SQUARED_BITS_PER_BYTE))
+    }
+
+    /// The same for a person, with every number rounded that is too long to read.
+    pub fn abbreviate(self, limit: usize) -> String {
+        self.write(limit, 0)
+    }
+
+    fn write(self, limit: usize, mut squared_bits: u64) -> String {
         let (mut text, mut pieces) = (String::new(), vec![Piece::Whole(self.word)]);
         while let Some(piece) = pieces.pop() {
             match piece {
+                Piece::Number(word) => {
+                    let n = self.heap.number(word);
+                    let fits = n.bits() * 3 / 10 < (limit - text.len()) as u64;
+                    let left = squared_bits.checked_sub(n.bits().pow(2)).filter(|_| fits);
+                    squared_bits = left.unwrap_or(squared_bits);
+                    text += &match n.bits() <= READABLE_BITS || left.is_some() {
+                        true => n.to_string(),
+                        false => magnitude::approximate(&n),
+                    };
+                }
                 Piece::Text(piece) => text += piece,
                 Piece::Whole(word) => self.open(word, false, &mut text, &mut pieces),
                 Piece::Field(word) => self.open(word, true, &mut text, &mut pieces),
@@ -61,7 +91,10 @@ impl<'d> Value<'d> {
     /// Writes the start of a value, and pushes the rest with the last piece first.
     fn open(self, word: Word, as_field: bool, text: &mut String, pieces: &mut Vec<Piece>) {
         match self.heap.get(word) {
-            (Head::Large, _) => *text += &self.heap.natural(word).to_string(),
+            (Head::Number(_), _) if as_field && self.heap.is_negative(word) => {
+                pieces.extend([Piece::Text(")"), Piece::Number(word), Piece::Text("(")]);
+            }
+            (Head::Number(_), _) => pieces.push(Piece::Number(word)),
             (Head::Construct(NIL), _) => *text += "[]",
             (Head::Construct(CONS), [item, rest]) => {
                 pieces.extend([Piece::Tail(*rest), Piece::Whole(*item), Piece::Text("[")]);

@@ -221,7 +221,7 @@ impl<'a> Lowerer<'a> {
 
     /// A parameter that is a pattern is matched once all arguments are there.
     fn function(&mut self, parameters: &[PatId], body: ExprId) -> Result<(Vec<Var>, TermId)> {
-        if let Some(excess) = parameters.get(limits::NESTING as usize) {
+        if let Some(excess) = parameters.get(limits::nesting() as usize) {
             return Err(self.file.pats[*excess].1.error(limits::Limit::Nesting));
         }
         self.scoped(|this| {

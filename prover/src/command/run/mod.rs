@@ -4,7 +4,8 @@ mod report;
 mod rows;
 
 use super::import::deliver;
-use crate::evaluate::{DEFAULT_STEPS, Entry, EntryError, Horizon, Sampling};
+use super::progress;
+use crate::evaluate::{Budget, DEFAULT_STEPS, Entry, EntryError, Horizon, Sampling};
 use mast_syntax::{limits, text};
 use mast_verify::command::{files, report::Problem};
 use std::num::{NonZeroU64, NonZeroUsize};
@@ -19,6 +20,9 @@ const EXAMPLES: &str = "Examples:
 
 Exit codes: 0 the result is printed, whether or not every run ends;
 2 the source, the expression or the command line is wrong.";
+
+/// The operations in a unit of `--work`.
+const WORK_UNIT: u64 = 1_000_000;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Format {
@@ -35,7 +39,7 @@ pub struct Arguments {
     /// A source file; it need not be proved
     file: PathBuf,
     /// An expression that sees the file's defs, private ones too [default: main]
-    #[arg(value_name = "EXPR")]
+    #[arg(value_name = "EXPR", allow_negative_numbers = true)]
     expression: Option<String>,
     /// Follow every branch with exact probabilities, in place of sampling
     #[arg(long, conflicts_with_all = ["seed", "samples"])]
@@ -49,6 +53,10 @@ pub struct Arguments {
     /// The calls and random choices that a run may make [default: 100000]
     #[arg(long, value_name = "N")]
     steps: Option<u64>,
+    /// The operations that all runs together may take, in millions [default: 200, or 70 with
+    /// --exact; more if --samples or --steps is raised]
+    #[arg(long, value_name = "MILLIONS")]
+    work: Option<NonZeroU64>,
     /// How many values or ranges the histogram lists
     #[arg(long, value_name = "N", default_value = "20")]
     rows: NonZeroUsize,
@@ -63,13 +71,18 @@ pub fn main(arguments: Arguments) -> ExitCode {
 }
 
 fn run(arguments: &Arguments) -> Result<String, String> {
-    let &Arguments { exact, seed, samples, steps, rows, format, .. } = arguments;
+    let &Arguments { exact, seed, samples, steps, work, rows, format, .. } = arguments;
     let entry = entry(&arguments.file, arguments.expression.as_deref())?;
     let sampling = Sampling { seed, samples, steps: steps.unwrap_or(DEFAULT_STEPS) };
-    let distribution = match exact {
-        true => entry.exact(steps.map_or(Horizon::Automatic, Horizon::Steps)),
-        false => entry.sample(sampling),
-    };
+    let work = work.map(|units| units.get().saturating_mul(WORK_UNIT));
+    let distribution = progress::during(1, |progress| {
+        let task = progress.start(&arguments.file);
+        let budget = Budget { work, watch: &|part, whole| task.reach(part, whole) };
+        match exact {
+            true => entry.exact_within(steps.map_or(Horizon::Automatic, Horizon::Steps), budget),
+            false => entry.sample_within(sampling, budget),
+        }
+    });
     let report = report::Report { distribution, exact, sampling };
     Ok(match format {
         Format::Human => report.histogram(rows.get()),

@@ -1,7 +1,8 @@
 //! A distribution as a histogram, or as JSON.
 
-use super::rows;
+use super::{WORK_UNIT, rows};
 use crate::evaluate::{BigUint, Distribution, Sampling, Stop, Value};
+use num_traits::ToPrimitive;
 use unicode_width::UnicodeWidthStr;
 
 const BAR_COLUMNS: u64 = 30;
@@ -54,6 +55,12 @@ impl Report {
         if !exact {
             text += &format!(r#", "samples": {}, "seed": {}"#, distribution.total(), sampling.seed);
         }
+        if let Some(mean) = distribution.calls.mean() {
+            text += &format!(r#", "mean_calls": "{mean}""#);
+        }
+        if distribution.stop == Some(Stop::Work) {
+            text += r#", "out_of_work": true"#;
+        }
         text + "}\n"
     }
 
@@ -77,7 +84,19 @@ impl Report {
                 format!("{label}{gap}  {amount:>amount_columns$}  {share:>7}  {bar}").trim_end();
             text.push('\n');
         }
-        format!("{text}\n{}\n", self.summary())
+        format!("{text}\n{}\n{}", self.summary(), self.calls().unwrap_or_default())
+    }
+
+    /// The line to compare with a `@calls` bound, unless no named function was called.
+    fn calls(&self) -> Option<String> {
+        let calls = &self.distribution.calls;
+        let mean = calls.mean().filter(|mean| *mean.numer() != BigUint::ZERO)?;
+        if self.distribution.unfinished_weight() != BigUint::ZERO {
+            return Some(format!("mean calls per run: at least {}\n", mean.to_integer()));
+        }
+        let mean = mean.numer().to_f64()? / mean.denom().to_f64()?;
+        let error = calls.standard_error().map(|error| format!(" (standard error {error:.2})"));
+        Some(format!("mean calls per run: {mean:.2}{}\n", error.unwrap_or_default()))
     }
 
     /// A count of runs, or a fraction if it is short enough to read.
@@ -98,6 +117,9 @@ impl Report {
         let runs = self.distribution.total();
         let method = match self.exact {
             true => "exact".into(),
+            false if self.distribution.stop == Some(Stop::Work) => {
+                format!("{runs} of {samples} runs, seed {seed}")
+            }
             false if *runs < samples.get().into() => {
                 format!("{runs} of {samples} runs (their outcomes filled the memory), seed {seed}")
             }
@@ -116,10 +138,15 @@ impl Report {
             }
             Some(Stop::Memory) => "some runs passed the limit on memory".into(),
             Some(Stop::Effort) => {
-                "stopped at the limit on states and work, so each probability is \
+                "stopped at the limit on states and fractions, so each probability is \
                 a lower bound (sampling may show more)"
                     .into()
             }
+            Some(Stop::Work) => format!(
+                "stopped at the limit on work{} (raise --work, now {})",
+                if self.exact { ", so each probability is a lower bound" } else { "" },
+                self.distribution.work_limit / WORK_UNIT
+            ),
         };
         format!("{method}; {ending}")
     }

@@ -11,7 +11,7 @@ const LABEL_BYTES: usize = 200;
 /// A label and a weight.
 pub type Row = (String, BigUint);
 
-/// The `listed` likeliest values in order, and then all others together. Naturals go into ranges
+/// The `listed` likeliest values in order, and then all others together. Numbers go into ranges
 /// instead if those others have over a tenth of the weight.
 pub fn rows(distribution: &Distribution, listed: usize) -> Vec<Row> {
     let mut outcomes: Vec<_> = distribution.weights().enumerate().collect();
@@ -30,29 +30,29 @@ pub fn rows(distribution: &Distribution, listed: usize) -> Vec<Row> {
     let room = (TEXT_BYTES / listed.max(1)).max(LABEL_BYTES);
     let named = likeliest
         .iter()
-        .map(|(_, (value, weight))| (printable(&value.show(room)), (*weight).clone()));
+        .map(|(_, (value, weight))| (printable(&value.abbreviate(room)), (*weight).clone()));
     let rest = (!others.is_empty()).then(|| (format!("{} others", others.len()), left_out));
     named.chain(rest).collect()
 }
 
 /// At most `count` equal ranges that hold 95% of the weight, and one for the tail, which could
-/// otherwise crowd everything into the first. `None` unless the values are naturals short enough
+/// otherwise crowd everything into the first. `None` unless the values are numbers short enough
 /// for a label.
 fn ranges(distribution: &Distribution, finished: &BigUint, count: usize) -> Option<Vec<Row>> {
-    let naturals: Vec<_> = distribution
+    let numbers: Vec<_> = distribution
         .weights()
-        .map(|(value, weight)| Some((value.natural().filter(|n| n.bits() <= 256)?, weight)))
+        .map(|(value, weight)| Some((value.number().filter(|n| n.bits() <= 256)?, weight)))
         .collect::<Option<_>>()?;
-    let (least, greatest) = (&naturals.first()?.0, &naturals.last()?.0);
+    let (least, greatest) = (&numbers.first()?.0, &numbers.last()?.0);
     let (mut so_far, bulk) = (BigUint::ZERO, finished * 19u8 / 20u8);
-    let (end_of_bulk, _) = naturals.iter().find(|(_, weight)| {
+    let (end_of_bulk, _) = numbers.iter().find(|(_, weight)| {
         so_far += *weight;
         so_far >= bulk
     })?;
     // A tail that is no longer than the bulk needs no row of its own.
     let end = if greatest - end_of_bulk <= end_of_bulk - least { greatest } else { end_of_bulk };
     let width = (end - least) / count + 1u8;
-    let (mut rows, mut low, mut rest) = (Vec::new(), least.clone(), &naturals[..]);
+    let (mut rows, mut low, mut rest) = (Vec::new(), least.clone(), &numbers[..]);
     while !rest.is_empty() {
         let high =
             if low > *end { greatest.clone() } else { (&low + &width - 1u8).min(greatest.clone()) };

@@ -3,11 +3,13 @@
 //! Every binder is distinct, so each has one register. A closure or a waiting `let` saves the
 //! registers that it needs, and puts them back when its turn comes.
 
+mod arithmetic;
 mod values;
 
-use super::Stop;
+use super::budget::Meter;
 use super::captures::{Captures, Slot};
 use super::heap::{Head, Heap, Word};
+use super::{Entry, Stop};
 use mast_syntax::Num;
 use mast_syntax::term::{Named, Program, Term, TermId};
 use num_bigint::BigUint;
@@ -15,25 +17,14 @@ use num_bigint::BigUint;
 /// What the values and the stack may take together.
 pub const MEMORY_BYTES: u64 = 512 << 20;
 /// The rest of a run, when nothing waits.
-const NOTHING: Word = Word::inline(0);
+const NOTHING: Word = Word::ZERO;
 
 #[derive(Clone, Copy)]
 pub enum Event {
     Done(Word),
     /// This `Choice` or `Uniform` is due. Its step is counted already.
     Random(TermId),
-    OutOfSteps,
-    OutOfMemory,
-}
-
-impl Event {
-    pub fn stop(self) -> Option<Stop> {
-        match self {
-            Event::Done(_) | Event::Random(_) => None,
-            Event::OutOfSteps => Some(Stop::Steps),
-            Event::OutOfMemory => Some(Stop::Memory),
-        }
-    }
+    Stopped(Stop),
 }
 
 /// How a random choice is weighted.
@@ -52,6 +43,7 @@ pub enum Control {
 
 pub struct Machine<'p> {
     program: &'p Program,
+    entry: &'p Entry,
     captures: &'p Captures,
     pub heap: Heap,
     /// For each group, the value of its def if that takes no parameter.
@@ -66,14 +58,23 @@ pub struct Machine<'p> {
     operands: Vec<Word>,
     pub steps: u64,
     step_limit: u64,
+    /// Of named functions, since the run started.
+    pub calls: u64,
     /// Grows with the time spent, over all runs.
-    pub work: u64,
+    pub meter: Meter<'p>,
 }
 
 impl<'p> Machine<'p> {
-    pub fn new(program: &'p Program, captures: &'p Captures, step_limit: u64) -> Self {
+    pub fn new(
+        entry: &'p Entry,
+        captures: &'p Captures,
+        step_limit: u64,
+        meter: Meter<'p>,
+    ) -> Self {
+        let program = &entry.source.program;
         let mut this = Machine {
             program,
+            entry,
             captures,
             heap: Heap::default(),
             constants: vec![Word::default(); program.groups.len()],
@@ -84,7 +85,8 @@ impl<'p> Machine<'p> {
             operands: Vec::new(),
             steps: 0,
             step_limit,
-            work: 0,
+            calls: 0,
+            meter,
         };
         for def in &program.defs {
             let member = program.member(Named(def.group, 0));
@@ -95,10 +97,10 @@ impl<'p> Machine<'p> {
         this
     }
 
-    /// Begins a run of a def that reads no parameter.
-    pub fn start(&mut self, def: Named) -> Event {
+    pub fn start(&mut self) -> Event {
         self.reset(0);
-        self.run(Control::Evaluate(self.program.member(def).body))
+        self.calls = 0;
+        self.run(Control::Evaluate(self.program.member(self.entry.def).body))
     }
 
     fn reset(&mut self, steps: u64) {
@@ -107,15 +109,23 @@ impl<'p> Machine<'p> {
         (self.beneath, self.steps) = (NOTHING, steps);
     }
 
+    /// The limit on memory or work that is passed, if one is.
+    fn exhaustion(&mut self) -> Option<Stop> {
+        let stack = 8 * (self.saved.len() + self.frames.len()) as u64;
+        if self.heap.bytes + stack > MEMORY_BYTES {
+            return Some(Stop::Memory);
+        }
+        self.meter.is_exhausted().then_some(Stop::Work)
+    }
+
     pub fn run(&mut self, mut control: Control) -> Event {
         loop {
-            self.work += 1;
-            let stack = 8 * (self.saved.len() + self.frames.len()) as u64;
+            self.meter.charge(1);
             if self.steps > self.step_limit {
-                return Event::OutOfSteps;
+                return Event::Stopped(Stop::Steps);
             }
-            if self.heap.bytes + stack > MEMORY_BYTES {
-                return Event::OutOfMemory;
+            if let Some(stop) = self.exhaustion() {
+                return Event::Stopped(stop);
             }
             control = match control {
                 Control::Return(value) => match self.give(value) {
@@ -135,7 +145,7 @@ impl<'p> Machine<'p> {
             Term::Let(_, bound, _) => {
                 self.frames.push(term);
                 let slots = self.captures.of_term(term);
-                self.work += slots.len() as u64 / 4;
+                self.meter.charge(slots.len() as u64 / 4);
                 self.saved.extend(slots.iter().map(|slot| self.registers[*slot as usize]));
                 Control::Evaluate(*bound)
             }
@@ -143,12 +153,20 @@ impl<'p> Machine<'p> {
             Term::Match(scrutinee, arms, _) => Control::Evaluate(self.select(*scrutinee, arms)),
             Term::Operate(op, left, right) => {
                 let (left, right) = (self.value(*left), self.value(*right));
-                Control::Return(self.operate(*op, left, right).ok_or(Event::OutOfMemory)?)
+                Control::Return(self.operate(*op, left, right).ok_or(Event::Stopped(Stop::Memory))?)
+            }
+            Term::Convert(conversion, operand) => {
+                let operand = self.value(*operand);
+                Control::Return(self.convert(*conversion, operand))
             }
             Term::Choice(_) | Term::Uniform(_) => {
                 self.steps += 1;
                 let allowed = self.steps <= self.step_limit;
-                return Err(if allowed { Event::Random(term) } else { Event::OutOfSteps });
+                return Err(if allowed {
+                    Event::Random(term)
+                } else {
+                    Event::Stopped(Stop::Steps)
+                });
             }
             _ => Control::Return(self.value(term)),
         })
@@ -174,6 +192,7 @@ impl<'p> Machine<'p> {
                         self.restore(slots, self.registers[slot as usize]);
                     }
                 }
+                self.calls += u64::from(!self.entry.programs.contains(&named));
                 let member = self.program.member(named);
                 (&member.parameters[..], member.body)
             }
@@ -223,6 +242,7 @@ impl<'p> Machine<'p> {
     }
 
     fn restore(&mut self, slots: &[Slot], cell: Word) {
+        self.meter.charge(slots.len() as u64 / 4);
         for (slot, word) in slots.iter().zip(self.heap.get(cell).1) {
             self.registers[*slot as usize] = *word;
         }
@@ -244,7 +264,7 @@ impl<'p> Machine<'p> {
             self.beneath = self.heap.add(Head::Waiting(*term), &[own, &[self.beneath]].concat());
             saved = later;
         }
-        self.work += 8 * self.frames.len() as u64;
+        self.meter.charge(8 * self.frames.len() as u64);
         self.capture(Head::Waiting(choice), self.captures.of_term(choice), Some(self.beneath))
     }
 
@@ -259,7 +279,9 @@ impl<'p> Machine<'p> {
             Term::Choice(arms) => Odds::Arms(arms),
             Term::Uniform(bound) => {
                 let bound = self.value(*bound);
-                Odds::Uniform(self.heap.natural(bound).max(1u8.into()))
+                let bound = self.heap.number(bound).into_parts().1;
+                self.meter.charge(bound.bits() / 16);
+                Odds::Uniform(bound.max(1u8.into()))
             }
             _ => unreachable!("no other term is random"),
         }
