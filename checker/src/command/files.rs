@@ -22,8 +22,9 @@ impl Entry {
     }
 }
 
-fn ends_with(path: &Path, suffix: &str) -> bool {
-    path.as_os_str().as_encoded_bytes().ends_with(suffix.as_bytes())
+/// In capitals or not.
+pub fn ends_with(path: &Path, suffix: &str) -> bool {
+    path.as_os_str().as_encoded_bytes().to_ascii_lowercase().ends_with(suffix.as_bytes())
 }
 
 /// The paths in the order given, each folder walked in the order of its names. A certificate's

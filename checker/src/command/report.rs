@@ -3,6 +3,8 @@
 use crate::Claim;
 use mast_syntax::Span;
 use mast_syntax::text::{self, printable};
+use serde_json::{Value, json};
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::path::Path;
 use std::process::ExitCode;
@@ -11,7 +13,7 @@ use std::process::ExitCode;
 pub enum Format {
     /// A line for each claim
     Human,
-    /// One object a line, for each claim
+    /// One object a line, for each claim, and for a file that fails with no claim to show it
     Json,
     /// As human, with annotations for GitHub Actions
     Github,
@@ -31,8 +33,8 @@ pub struct Problem {
 pub struct FileReport {
     /// Each claim, and whether it holds.
     pub claims: Vec<(Claim, bool)>,
-    /// The prover's reason for each claim; the verifier gives none.
-    pub reasons: Vec<String>,
+    /// By a claim's number, the fields that the prover adds to its row.
+    pub extras: BTreeMap<usize, BTreeMap<&'static str, String>>,
     pub problems: Vec<Problem>,
 }
 
@@ -66,11 +68,36 @@ impl Problem {
             self.place.map_or(String::new(), |(line, column)| format!(",line={line},col={column}"));
         format!("::{} file={file}{place}::{}", self.severity(), escape(&self.message))
     }
+
+    /// The row of a file as a whole. It has the fields of a claim's, so that one reader takes both.
+    fn row(&self, path: &Path, status: &str) -> Value {
+        let (line, column) = self.place.unzip();
+        json!({
+            "file": path.to_string_lossy(), "name": null, "kind": "file", "status": status,
+            "type": null, "extensions": [], "line": line, "column": column, "reason": self.message,
+        })
+    }
+}
+
+/// GitHub obeys `##[` anywhere in a log, and `::` at the start of a line.
+fn without_commands(text: &str) -> String {
+    let mark = |line: &str| if line.trim_start().starts_with("::") { "|" } else { "" };
+    text.split_inclusive('\n')
+        .map(|line| mark(line).to_owned() + &line.replace("##[", "## ["))
+        .collect()
 }
 
 impl FileReport {
     pub fn failed(problem: Problem) -> FileReport {
         FileReport { problems: vec![problem], ..FileReport::default() }
+    }
+
+    /// Adds a field to the JSON row of the claim with this number, unless `text` is empty. A
+    /// `reason` shows in the other formats too.
+    pub fn attach(&mut self, claim: usize, field: &'static str, text: String) {
+        if !text.is_empty() {
+            self.extras.entry(claim).or_default().insert(field, text);
+        }
     }
 }
 
@@ -98,19 +125,22 @@ impl Output {
             self.claims[outcome] += 1;
             code = code.max(outcome as u8);
             if !(self.quiet && *holds) {
-                out +=
-                    &printable(&self.line(path, claim, self.words[outcome], report.reasons.get(n)));
-                out.push('\n');
+                let line = self.line(path, claim, self.words[outcome], report.extras.get(&n));
+                out += &(printable(&line) + "\n");
             }
         }
         for problem in &report.problems {
-            code = code.max(problem.code);
+            let line = || format!("{}: {}\n", problem.severity(), problem.located(path));
+            errors += &problem.rendered.clone().unwrap_or_else(line);
             if self.format == Format::Github {
                 out += &(problem.annotation(path) + "\n");
-            } else {
-                let line = || format!("{}: {}\n", problem.severity(), problem.located(path));
-                errors += &problem.rendered.clone().unwrap_or_else(line);
+            } else if self.format == Format::Json && code == 0 && problem.code != 0 {
+                out += &(printable(&problem.row(path, self.words[1]).to_string()) + "\n");
             }
+            code = code.max(problem.code);
+        }
+        if self.format == Format::Github {
+            errors = without_commands(&errors);
         }
         self.files += 1;
         self.failed_files += usize::from(code != 0);
@@ -125,22 +155,21 @@ impl Output {
         path: &Path,
         Claim { name, kind, ty, extensions }: &Claim,
         status: &str,
-        reason: Option<&String>,
+        extras: Option<&BTreeMap<&str, String>>,
     ) -> String {
         let file = path.to_string_lossy();
-        let reason = reason.filter(|reason| !reason.is_empty());
         if self.format == Format::Json {
-            let mut object = serde_json::json!({ "file": file, "name": name, "kind": kind, "status": status, "type": ty, "extensions": extensions });
-            if let Some(reason) = reason {
-                object["reason"] = reason.as_str().into();
-            }
-            return object.to_string();
+            let mut row = json!({ "file": file, "name": name, "kind": kind, "status": status, "type": ty, "extensions": extensions });
+            extras.into_iter().flatten().for_each(|(field, text)| row[field] = json!(text));
+            return row.to_string();
         }
-        // The status comes first and `##[` is broken up, so no file name is a workflow command.
-        let mut line = format!("{status} {}: {name} : {ty}", file.replace("##[", "## ["));
-        line.extend(reason.map(|reason| format!("  -- {reason}")));
+        let mut line = match *kind {
+            "total" | "sig" => format!("{status} {file}: {name} : {ty}"),
+            _ => format!("{status} {file}: {ty}"),
+        };
+        line.extend(extras.and_then(|it| it.get("reason")).map(|reason| format!("  -- {reason}")));
         line.extend((!extensions.is_empty()).then(|| format!("  [{}]", extensions.join(", "))));
-        line
+        without_commands(&line)
     }
 
     /// A reader that has gone away changes nothing; any other lost output is an error.

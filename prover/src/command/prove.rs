@@ -85,8 +85,9 @@ fn checked(source: &mut Source, text: &str, certificate: &Certificate, rules: Ru
     let mut report = verifier::verify_source(source, text, Ok(certificate), rules);
     if report.problems.is_empty() {
         let reasons = reason::of_lemmas(&certificate.lemmas, &certificate.steps);
-        report.reasons =
-            certificate.proofs.iter().map(|proof| reasons[proof.0 as usize].clone()).collect();
+        for (n, proof) in certificate.proofs.iter().enumerate() {
+            report.attach(n, "reason", reasons[proof.0 as usize].clone());
+        }
     }
     report
 }
@@ -104,10 +105,9 @@ fn unproved(
         (FileReport { problems, ..FileReport::default() }, causes.into_iter());
     for ((mut claim, _), proved) in verifier::claims(source).into_iter().zip(&outcome.claims) {
         claim.extensions = proved.as_ref().map_or(Vec::new(), |proved| proved.families.names());
+        let reason = proved.as_ref().map_or_else(|_| causes.next(), |it| Some(it.reason.clone()));
+        report.attach(report.claims.len(), "reason", reason.unwrap_or_default());
         report.claims.push((claim, proved.is_ok()));
-        report
-            .reasons
-            .extend(proved.as_ref().map_or_else(|_| causes.next(), |it| Some(it.reason.clone())));
     }
     report
 }
