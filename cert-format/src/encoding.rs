@@ -20,7 +20,12 @@ fn cbor(value: &impl Serialize) -> Vec<u8> {
 pub fn digest(source: &Source) -> String {
     let written: Vec<_> = source.types.all().take(source.written_types).collect();
     let lowered = (written, &source.types.datas, &source.types.ctors, &source.program);
-    format!("{:x}", Sha256::digest(cbor(&lowered)))
+    let mut bytes = cbor(&lowered);
+    // Format 1 has no claims about calls, and its digests stay as they are.
+    if !source.call_claims.is_empty() {
+        bytes.extend(cbor(&source.call_claims));
+    }
+    format!("{:x}", Sha256::digest(bytes))
 }
 
 pub fn encode(certificate: &Certificate) -> Vec<u8> {

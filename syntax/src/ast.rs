@@ -1,5 +1,6 @@
 //! The source as parsed, before names are resolved. Nodes are places in flat tables.
 
+use crate::call_claim::{Promise, Quantity};
 use crate::term::Op;
 use crate::{Num, Span};
 
@@ -33,6 +34,7 @@ pub enum Expr<'a> {
     Choice(Vec<(Num, ExprId)>),
     Operate(Op, ExprId, ExprId),
     Uniform(ExprId),
+    Negate(ExprId),
 }
 
 pub enum Pat<'a> {
@@ -66,7 +68,28 @@ pub struct DataDecl<'a> {
     pub ctors: Vec<(Word<'a>, Vec<TypeId>)>,
 }
 
+/// What a claim's use of a variable requires of its type.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    Natural,
+    Number,
+    List,
+}
+
+pub struct ClaimDecl<'a> {
+    pub def: Word<'a>,
+    pub arguments: Vec<ExprId>,
+    pub call: ExprId,
+    /// A variable here, and in the precondition, is a place in `mentions`.
+    pub promise: Promise,
+    pub precondition: Vec<(Op, Quantity, Quantity)>,
+    pub mentions: Vec<(Word<'a>, Role)>,
+    pub text: String,
+    pub span: Span,
+}
+
 pub enum Item<'a> {
+    Claim(ClaimDecl<'a>),
     Data(Vec<DataDecl<'a>>),
     Sig(Word<'a>, TypeId),
     Def { private: bool, bindings: Vec<Binding<'a>> },

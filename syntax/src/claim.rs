@@ -1,5 +1,6 @@
 //! What a source claims. Nothing in a certificate has a say in this.
 
+use crate::call_claim::CallClaim;
 use crate::limits::{self, Limited};
 use crate::simple::{Head, Simple, SimpleTypes};
 use crate::term::{Named, Program};
@@ -45,6 +46,24 @@ pub fn claims(program: &Program, simple: &SimpleTypes, types: &mut Types) -> Res
     Ok(claims)
 }
 
+/// The type of a claim's hidden def, whose variables hold no function.
+pub fn type_of_call(
+    claim: &CallClaim,
+    program: &Program,
+    simple: &SimpleTypes,
+    types: &mut Types,
+) -> Result<Ty> {
+    let variables = &mut HashMap::new();
+    for var in &program.member(claim.call).parameters {
+        let (ty, span) = (simple.of_var[*var as usize], program.var_spans[*var as usize]);
+        let ty = span.within(unbounded(ty, simple, types, variables))?;
+        if types.is_affine(ty) {
+            return Err(span.error("a variable of a claim may not hold a function"));
+        }
+    }
+    claim.span.within(unbounded(simple.of_member(claim.call), simple, types, variables))
+}
+
 /// All values of a simple type. Type variables are numbered as they first appear.
 fn unbounded(
     ty: Simple,
@@ -59,7 +78,7 @@ fn unbounded(
         .map(|part| unbounded(*part, simple, types, variables))
         .collect::<Limited<Vec<_>>>()?;
     Ok(match head {
-        Head::Nat => types.nat(Size::INFINITE),
+        Head::Nat | Head::Number => types.nat(Size::INFINITE),
         Head::Int => types.add(Type::Int),
         Head::Arrow => types.add(Type::Arrow(parts[0], surely(parts[1]))),
         Head::Data(data) => {

@@ -112,7 +112,7 @@ fn token(rest: &str, first: char) -> Option<(Kind, usize)> {
             Some((Kind::Fixed, 2))
         }
         [b'=' | b'!' | b'<' | b'>', b'=', ..] => Some((Kind::Fixed, 2)),
-        _ => "()[]{}|,;:=<>+-*/%^.\\⊕→λ".contains(first).then(|| (Kind::Fixed, first.len_utf8())),
+        _ => "()[]{}|,;:=<>+-*/%^.@\\⊕→λ".contains(first).then(|| (Kind::Fixed, first.len_utf8())),
     }
 }
 

@@ -69,11 +69,15 @@ pub struct Source {
 pub fn read(text: &str) -> Result<Source> {
     limits::with_work(limits::READING_WORK, || {
         let file = parser::parse(&lexer::tokens(text)?)?;
-        let (program, mut types) = lower::lower(&file)?;
+        let (mut program, mut types, mut call_claims, notes) = lower::lower(&file)?;
         let written_types = types.all().len();
-        let simple = simple::infer(&program, &types)?;
+        let simple = simple::infer(&program, &types, &call_claims, &notes)?;
+        simple.mark_differences(&mut program);
         coverage::check(&program, &types)?;
         let claims = claim::claims(&program, &simple, &mut types)?;
-        Ok(Source { program, types, written_types, simple, claims, call_claims: Vec::new() })
+        for claim in &mut call_claims {
+            claim.ty = claim::type_of_call(claim, &program, &simple, &mut types)?;
+        }
+        Ok(Source { program, types, written_types, simple, claims, call_claims })
     })
 }

@@ -16,6 +16,8 @@ pub const NESTING: u32 = 50_000;
 pub const DIGITS: usize = 1_000;
 /// Of a computed numerator or denominator.
 pub const BITS: u64 = 4_096;
+/// Of a power in a claim.
+pub const EXPONENT: u32 = 100;
 pub const READING_WORK: u64 = 20_000_000;
 pub const CHECKING_WORK: u64 = 30_000_000;
 /// Enough for `NESTING` levels; unoptimised frames are larger.

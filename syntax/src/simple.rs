@@ -1,10 +1,13 @@
 //! Most general simple types, by unification. Only top-level defs are polymorphic.
 
+use crate::ast::Role;
+use crate::call_claim::{CallClaim, Promise};
 use crate::limits::{self, Limited};
-use crate::term::{Def, Named, Op, Pattern, PatternId, Program, Term, TermId};
-use crate::types::{BOOL, CtorId, DataId, Ty, Type, Types};
+use crate::term::{Conversion, Def, Named, Op, Pattern, PatternId, Program, Term, TermId, Var};
+use crate::types::{BOOL, CtorId, DataId, LIST, Ty, Type, Types};
 use crate::{Result, Span};
-use std::{cell::Cell, collections::HashMap};
+use std::cell::Cell;
+use std::collections::{HashMap, HashSet};
 
 /// A place in [`SimpleTypes`].
 pub type Simple = usize;
@@ -14,10 +17,21 @@ pub enum Head {
     Unknown,
     Nat,
     Int,
+    /// One of those two. None is left once its def is typed.
+    Number,
     Arrow,
     Data(DataId),
     /// A sig's type variable, which equals only itself.
     Rigid(u32),
+}
+
+/// What the source requires of types, and its terms do not show.
+#[derive(Default)]
+pub(crate) struct Notes {
+    /// The operands of `S`.
+    pub naturals: HashSet<TermId>,
+    /// The uses of variables in bounds and preconditions.
+    pub roles: Vec<(Var, Role, Span)>,
 }
 
 struct Node {
@@ -57,6 +71,22 @@ impl SimpleTypes {
         (node.head, &self.parts[node.parts.clone()])
     }
 
+    /// `-` is another primitive on integers.
+    pub(crate) fn mark_differences(&self, program: &mut Program) {
+        for (term, ty) in program.terms.iter_mut().zip(&self.of_term) {
+            if let (Term::Operate(op @ Op::Subtract, ..), Head::Int) = (term, self.view(*ty).0) {
+                *op = Op::Difference;
+            }
+        }
+    }
+
+    /// A number that nothing has made an integer is a natural.
+    fn settle_numbers(&mut self, first: Simple) {
+        for node in self.nodes[first..].iter_mut().filter(|node| node.head == Head::Number) {
+            node.head = Head::Nat;
+        }
+    }
+
     fn add(&mut self, head: Head, parts: &[Simple]) -> Simple {
         limits::charge(2 + parts.len());
         let (first, same_as) = (self.parts.len(), self.nodes.len());
@@ -77,6 +107,8 @@ impl SimpleTypes {
             _ if a == b => {}
             (Head::Unknown, _) => self.nodes[a].same_as.set(b),
             (_, Head::Unknown) => self.nodes[b].same_as.set(a),
+            (Head::Number, Head::Nat | Head::Int) => self.nodes[a].same_as.set(b),
+            (Head::Nat | Head::Int, Head::Number) => self.nodes[b].same_as.set(a),
             (x, y) if x != y => return Ok(Some((x, y))),
             _ => {
                 self.nodes[a.max(b)].same_as.set(a.min(b));
@@ -132,17 +164,27 @@ struct Inference<'a> {
     program: &'a Program,
     types: &'a Types,
     simple: SimpleTypes,
+    notes: &'a Notes,
     nat: Simple,
+    int: Simple,
     bool: Simple,
     finite: Vec<Option<bool>>,
 }
 
-pub(crate) fn infer(program: &Program, types: &Types) -> Result<SimpleTypes> {
+pub(crate) fn infer(
+    program: &Program,
+    types: &Types,
+    claims: &[CallClaim],
+    notes: &Notes,
+) -> Result<SimpleTypes> {
     let mut simple = SimpleTypes::default();
     let (nat, bool) = (simple.add(Head::Nat, &[]), simple.add(Head::Data(BOOL), &[]));
     simple.of_var = program.var_spans.iter().map(|_| simple.unknown()).collect();
-    let mut inference = Inference { program, types, simple, nat, bool, finite: Vec::new() };
+    let int = simple.add(Head::Int, &[]);
+    let mut inference =
+        Inference { program, types, simple, notes, nat, int, bool, finite: Vec::new() };
     program.defs.iter().try_for_each(|def| inference.def(def))?;
+    inference.call_claims(claims)?;
     Ok(inference.simple)
 }
 
@@ -154,12 +196,17 @@ impl Inference<'_> {
                 data if data.parameters == 0 => "`Unit`".into(),
                 data => format!("a tuple of {}", data.parameters),
             },
-            Head::Nat => "`Nat`".into(),
+            Head::Nat | Head::Number => "`Nat`".into(),
             Head::Int => "`Int`".into(),
             Head::Arrow => "a function".into(),
             Head::Unknown | Head::Rigid(_) => "a type variable".into(),
         };
         match span.within(self.simple.unify(found, wanted))? {
+            Some((Head::Nat, Head::Int)) => Err(span
+                .error("mismatched types: expected `Int`, found `Nat`; `int` converts a natural")),
+            Some((Head::Int, Head::Nat)) => Err(span.error(
+                "mismatched types: expected `Nat`, found `Int`; `nat` and `abs` convert an integer",
+            )),
             Some((found, wanted)) => Err(span.error(format!(
                 "mismatched types: expected {}, found {}",
                 describe(wanted),
@@ -175,7 +222,7 @@ impl Inference<'_> {
 
     /// Terms come after their parts, so one pass in order meets every constraint.
     fn def(&mut self, def: &Def) -> Result<()> {
-        let program = self.program;
+        let (program, first) = (self.program, self.simple.nodes.len());
         let mut results = Vec::new();
         for group in def.groups.clone() {
             let mut types = Vec::new();
@@ -214,7 +261,32 @@ impl Inference<'_> {
                 self.conform(instance, *outcome, None, sig.span)?;
             }
         }
+        self.simple.settle_numbers(first);
         Ok(())
+    }
+
+    /// Nothing mentions the def of a claim, so its type can still be narrowed.
+    fn call_claims(&mut self, claims: &[CallClaim]) -> Result<()> {
+        let first = self.simple.nodes.len();
+        for (var, role, span) in &self.notes.roles {
+            let (wanted, message) = match role {
+                Role::Natural => (self.nat, "a variable in a bound must be a natural"),
+                Role::Number => (self.number(), "a variable in a precondition must be a number"),
+                Role::List => (self.data(LIST).0, "`length` needs a list"),
+            };
+            self.expect(self.simple.of_var[*var as usize], wanted, *span)
+                .map_err(|_| span.error(message))?;
+        }
+        for claim in claims.iter().filter(|claim| matches!(claim.promise, Promise::Mean(_))) {
+            self.expect_term(self.program.member(claim.call).body, self.nat)
+                .map_err(|_| claim.span.error("`@mean` needs a call whose result is a natural"))?;
+        }
+        self.simple.settle_numbers(first);
+        Ok(())
+    }
+
+    fn number(&mut self) -> Simple {
+        self.simple.add(Head::Number, &[])
     }
 
     fn term(&mut self, term: TermId, def: &Def) -> Result<Simple> {
@@ -227,18 +299,30 @@ impl Inference<'_> {
                 span.within(self.simple.copy(self.simple.of_member(*named), &mut HashMap::new()))?
             }
             Term::Name(named) | Term::Recur(named) => self.simple.of_member(*named),
-            Term::Numeral(_) => self.nat,
-            Term::Succ(operand, _) | Term::Uniform(operand) | Term::Convert(_, operand) => {
-                self.expect_term(*operand, self.nat).map(|()| self.nat)?
+            Term::Numeral(_) => self.number(),
+            Term::Succ(operand, _) => {
+                let ty =
+                    if self.notes.naturals.contains(operand) { self.nat } else { self.number() };
+                self.expect_term(*operand, ty).map(|()| ty)?
+            }
+            Term::Uniform(operand) => self.expect_term(*operand, self.nat).map(|()| self.nat)?,
+            Term::Convert(conversion, operand) => {
+                let (from, to) = match conversion {
+                    Conversion::Int => (self.nat, self.int),
+                    Conversion::Nat | Conversion::Abs => (self.int, self.nat),
+                    Conversion::Negate => (self.int, self.int),
+                };
+                self.expect_term(*operand, from).map(|()| to)?
             }
             Term::Operate(op, left, right) => {
-                self.expect_term(*left, self.nat)?;
-                self.expect_term(*right, self.nat)?;
+                let number = self.number();
+                self.expect_term(*left, number)?;
+                self.expect_term(*right, number)?;
                 let arithmetic = matches!(
                     op,
                     Op::Add | Op::Subtract | Op::Multiply | Op::Divide | Op::Remainder
                 );
-                if arithmetic { self.nat } else { self.bool }
+                if arithmetic { number } else { self.bool }
             }
             Term::Construct(ctor, fields) => {
                 let (ty, declared) = self.ctor(*ctor, span)?;
@@ -294,7 +378,10 @@ impl Inference<'_> {
         let _level = span.within(limits::descend())?;
         match self.program.pattern(pattern) {
             Pattern::Bind(var) => self.expect(ty, self.simple.of_var[*var as usize], span),
-            Pattern::Numeral(_) => self.expect(ty, self.nat, span),
+            Pattern::Numeral(_) => {
+                let number = self.number();
+                self.expect(ty, number, span)
+            }
             Pattern::Succ(inner) => {
                 self.expect(ty, self.nat, span).and_then(|()| self.pattern(*inner, ty))
             }
@@ -348,6 +435,7 @@ impl Inference<'_> {
                 let [from, to] = self.arrow(ty, span)?;
                 (ty, [from].into_iter().chain(law.iter().map(|_| to)).collect())
             }
+            (Type::Int, _) => (self.int, Vec::new()),
             _ => (self.nat, Vec::new()),
         };
         self.expect(ty, whole, span)?;

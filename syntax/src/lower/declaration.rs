@@ -231,6 +231,8 @@ impl<'a> Declarations<'a> {
             }
             (_, Some(data), _) => check_count(name, self.types.data(data).parameters, given, span)
                 .map(|()| Type::Data(data, arguments, size.unwrap_or(Size::INFINITE))),
+            ("Int", ..) if size.is_some() => Err(span.error("`Int` takes no size")),
+            ("Int", ..) => check_count(name, 0, given, span).map(|()| Type::Int),
             _ => Err(span.error(format!("unknown type `{name}`"))),
         }
     }

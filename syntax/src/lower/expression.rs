@@ -2,12 +2,21 @@
 
 use super::{Lowerer, Meaning, not_a_function};
 use crate::ast::{Expr, ExprId, Pat, PatId};
-use crate::term::{ArmIndex, Named, Op, Pattern, PatternId, Term, TermId, Var};
+use crate::term::{ArmIndex, Conversion, Named, Op, Pattern, PatternId, Term, TermId, Var};
 use crate::{Num, Result, Span, limits};
 use std::slice;
 
 /// The parts that are not values, in order, each with the variable that stands for it.
 type Pending = Vec<(Var, TermId)>;
+
+fn conversion(name: &str) -> Option<Conversion> {
+    match name {
+        "int" => Some(Conversion::Int),
+        "nat" => Some(Conversion::Nat),
+        "abs" => Some(Conversion::Abs),
+        _ => None,
+    }
+}
 
 impl<'a> Lowerer<'a> {
     pub(super) fn expression(&mut self, expr: ExprId) -> Result<TermId> {
@@ -52,7 +61,10 @@ impl<'a> Lowerer<'a> {
                     self.values(fields, pending)?,
                 ) {
                     (Some(ctor), fields) => Term::Construct(ctor, fields),
-                    (None, fields) => Term::Succ(fields[0], Num::ONE),
+                    (None, fields) => {
+                        self.notes.naturals.insert(fields[0]);
+                        Term::Succ(fields[0], Num::ONE)
+                    }
                 }
             }
             Expr::Function(parameters, body) => {
@@ -103,6 +115,9 @@ impl<'a> Lowerer<'a> {
                     ),
                 }
             }
+            Expr::Negate(operand) => {
+                Term::Convert(Conversion::Negate, self.value(*operand, pending)?)
+            }
             Expr::Uniform(bound) => Term::Uniform(self.value(*bound, pending)?),
         };
         Ok(self.add(term, span))
@@ -124,12 +139,17 @@ impl<'a> Lowerer<'a> {
                     self.program.groups[named.0 as usize].recursive = true;
                     (Term::Recur(named), arity)
                 }
-                Some(Meaning::Program) => {
+                Some(Meaning::Program(_)) => {
                     let why =
                         "it has no parameter and is not a value, so other defs cannot mention it";
                     return Err(span.error(format!("`{name}` is a program: {why}")));
                 }
-                None => return Err(span.error(format!("unknown name `{name}`"))),
+                None => {
+                    let unknown = || span.error(format!("unknown name `{name}`"));
+                    let (conversion, var) = (conversion(name).ok_or_else(unknown)?, self.fresh());
+                    let operand = self.add(Term::Var(var), span);
+                    (Term::Lambda(var, self.add(Term::Convert(conversion, operand), span)), 0)
+                }
             },
             Expr::Fix(binding) => {
                 let named =
@@ -150,6 +170,12 @@ impl<'a> Lowerer<'a> {
         span: Span,
         pending: &mut Pending,
     ) -> Result<TermId> {
+        if let (&Expr::Name(name), &[operand]) = (&self.file.exprs[head].0, arguments)
+            && let Some(conversion) = conversion(name).filter(|_| !self.scope.contains_key(name))
+        {
+            let operand = self.value(operand, pending)?;
+            return Ok(self.add(Term::Convert(conversion, operand), span));
+        }
         let (mut term, arity) = self.head(head, pending)?;
         let mut arguments = self.values(arguments, pending)?;
         let further = arguments.split_off(arity.min(arguments.len()));

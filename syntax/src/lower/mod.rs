@@ -1,9 +1,12 @@
 //! Resolves names and lowers the syntax tree to terms. This file has scopes and groups.
 
+mod claim;
 mod declaration;
 mod expression;
 
 use crate::ast::{Binding, Expr, ExprId, File, Item, Pat, PatId};
+use crate::call_claim::CallClaim;
+use crate::simple::Notes;
 use crate::term::{
     Def, Group, GroupId, Member, Named, Op, Pattern, PatternId, Program, Sig, Term, TermId, Var,
 };
@@ -19,7 +22,7 @@ enum Meaning {
     Name(Named, usize),
     /// A member of a group that is being lowered.
     Recur(Named, usize),
-    Program,
+    Program(Named),
 }
 
 struct Lowerer<'a> {
@@ -29,9 +32,11 @@ struct Lowerer<'a> {
     scope: HashMap<&'a str, Meaning>,
     /// Each name brought into scope, with what it hid.
     hidden: Vec<(&'a str, Option<Meaning>)>,
+    claim_variables: Vec<&'a str>,
+    notes: Notes,
 }
 
-pub fn lower<'a>(file: &'a File<'a>) -> Result<(Program, Types)> {
+pub fn lower<'a>(file: &'a File<'a>) -> Result<(Program, Types, Vec<CallClaim>, Notes)> {
     let declarations = Declarations::new(file)?;
     let mut lowerer = Lowerer {
         file,
@@ -39,11 +44,15 @@ pub fn lower<'a>(file: &'a File<'a>) -> Result<(Program, Types)> {
         program: Program::default(),
         scope: HashMap::new(),
         hidden: Vec::new(),
+        claim_variables: Vec::new(),
+        notes: Notes::default(),
     };
+    let mut call_claims = Vec::new();
     let mut sigs = HashMap::new();
     for item in &file.items {
         match item {
             Item::Data(_) => {}
+            Item::Claim(claim) => call_claims.push(lowerer.call_claim(claim)?),
             Item::Sig(name, ty) => {
                 if sigs.insert(name.text, (name.span, *ty)).is_some() {
                     return Err(name.span.error(format!("`{}` has two sigs", name.text)));
@@ -69,7 +78,7 @@ pub fn lower<'a>(file: &'a File<'a>) -> Result<(Program, Types)> {
     }
     match sigs.iter().min_by_key(|(_, (span, _))| span.start) {
         Some((name, (span, _))) => Err(span.error(format!("no def of `{name}` follows this sig"))),
-        None => Ok((lowerer.program, lowerer.declarations.types)),
+        None => Ok((lowerer.program, lowerer.declarations.types, call_claims, lowerer.notes)),
     }
 }
 
@@ -128,10 +137,10 @@ impl<'a> Lowerer<'a> {
         if let [Binding { name, parameters, body }] = bindings
             && parameters.is_empty()
         {
-            if self.is_value(*body)? {
+            if self.is_value(*body, &mut Vec::new())? {
                 self.take_lambdas_as_parameters(name.text, group);
             } else {
-                self.declare(name.text, Meaning::Program);
+                self.declare(name.text, Meaning::Program(Named(group, 0)));
             }
         }
         let groups = group..self.program.groups.len() as GroupId;
@@ -154,17 +163,22 @@ impl<'a> Lowerer<'a> {
         self.declare(name, Meaning::Name(Named(group, 0), arity));
     }
 
-    fn is_value(&self, expr: ExprId) -> Result<bool> {
-        let (expr, span) = &self.file.exprs[expr];
+    /// Also collects the names in a value, outside its functions.
+    fn is_value(&self, id: ExprId, names: &mut Vec<ExprId>) -> Result<bool> {
+        let (expr, span) = &self.file.exprs[id];
         let _level = span.within(limits::descend())?;
         let is_numeral = |expr: &ExprId| matches!(self.file.exprs[*expr].0, Expr::Numeral(_));
         match expr {
-            Expr::Name(_) | Expr::Numeral(_) | Expr::Function(..) | Expr::Fix(_) => Ok(true),
-            Expr::Construct(_, fields) => {
-                fields.iter().try_fold(true, |all, field| Ok(all && self.is_value(*field)?))
+            Expr::Name(_) => {
+                names.push(id);
+                Ok(true)
             }
-            Expr::Operate(Op::Add, left, right) if is_numeral(right) => self.is_value(*left),
-            Expr::Operate(Op::Add, left, right) if is_numeral(left) => self.is_value(*right),
+            Expr::Numeral(_) | Expr::Function(..) | Expr::Fix(_) => Ok(true),
+            Expr::Construct(_, fields) => {
+                fields.iter().try_fold(true, |all, field| Ok(all && self.is_value(*field, names)?))
+            }
+            Expr::Operate(Op::Add, left, right) if is_numeral(right) => self.is_value(*left, names),
+            Expr::Operate(Op::Add, left, right) if is_numeral(left) => self.is_value(*right, names),
             _ => Ok(false),
         }
     }

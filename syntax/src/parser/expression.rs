@@ -7,10 +7,10 @@ use crate::term::Op;
 use crate::{Num, Result, Span};
 
 const CHOICE: u8 = 1;
-const COMPARISON: u8 = 4;
+pub(super) const COMPARISON: u8 = 4;
 
 /// How tightly an operator binds, and its primitive if it is one.
-fn operator(text: &str) -> Option<(u8, Option<Op>)> {
+pub(super) fn operator(text: &str) -> Option<(u8, Option<Op>)> {
     Some(match text {
         ";" => (0, None),
         "(+)" => (CHOICE, None),
@@ -32,7 +32,7 @@ fn operator(text: &str) -> Option<(u8, Option<Op>)> {
     })
 }
 
-fn starts_atom(token: Token) -> bool {
+pub(super) fn starts_atom(token: Token) -> bool {
     matches!(token.kind, Kind::Name | Kind::Capitalised | Kind::Number)
         || matches!(
             token.text,
@@ -45,7 +45,7 @@ fn starts_open_form(token: Token) -> bool {
 }
 
 impl<'a> Parser<'a, '_> {
-    fn add(&mut self, expr: Expr<'a>, start: Span) -> ExprId {
+    pub(super) fn add(&mut self, expr: Expr<'a>, start: Span) -> ExprId {
         self.file.exprs.push((expr, self.since(start)));
         self.file.exprs.len() - 1
     }
@@ -178,6 +178,10 @@ impl<'a> Parser<'a, '_> {
 
     fn application(&mut self) -> Result<ExprId> {
         let Token { kind, text, span } = self.peek();
+        if self.eat("-") {
+            let _level = self.descend()?;
+            return self.application().map(|operand| self.add(Expr::Negate(operand), span));
+        }
         if kind == Kind::Capitalised {
             self.advance();
             let fields = self.many(starts_atom, Self::atom)?;
@@ -188,7 +192,7 @@ impl<'a> Parser<'a, '_> {
         Ok(if arguments.is_empty() { head } else { self.add(Expr::Apply(head, arguments), span) })
     }
 
-    fn atom(&mut self) -> Result<ExprId> {
+    pub(super) fn atom(&mut self) -> Result<ExprId> {
         let Token { kind, span, .. } = self.peek();
         let expr = match kind {
             Kind::Number => Expr::Numeral(self.number()?),

@@ -1,10 +1,11 @@
 //! Tokens to a syntax tree, by recursive descent. This file has the cursor, items and weights.
 
+mod claim;
 mod expression;
 mod pattern;
 mod signature;
 
-use crate::ast::{Binding, DataDecl, File, Item, Word};
+use crate::ast::{Binding, DataDecl, File, Item, Role, Word};
 use crate::lexer::{Kind, Token};
 use crate::{Error, Num, Result, Span, limits};
 
@@ -13,10 +14,13 @@ struct Parser<'a, 't> {
     rest: &'t [Token<'a>],
     last_end: usize,
     file: File<'a>,
+    /// The variables in the bound and precondition at hand.
+    mentions: Vec<(Word<'a>, Role)>,
 }
 
 pub fn parse<'a>(tokens: &[Token<'a>]) -> Result<File<'a>> {
-    let mut parser = Parser { rest: tokens, last_end: 0, file: File::default() };
+    let mut parser =
+        Parser { rest: tokens, last_end: 0, file: File::default(), mentions: Vec::new() };
     while parser.peek().kind != Kind::End {
         let item = parser.item()?;
         parser.file.items.push(item);
@@ -129,6 +133,9 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn item(&mut self) -> Result<Item<'a>> {
+        if self.peek().text == "@" {
+            return self.claim().map(Item::Claim);
+        }
         if self.eat("data") {
             return Ok(Item::Data(self.separated("and", Self::data)?));
         }
@@ -172,11 +179,22 @@ impl<'a> Parser<'a, '_> {
     /// A positive `prob`.
     fn weight(&mut self) -> Result<Num> {
         let _level = self.descend()?;
-        let Token { kind, text, span } = self.peek();
+        let span = self.peek().span;
         if self.eat("(") {
             let weight = self.weight()?;
             return self.expect(")").map(|()| weight);
         }
+        match self.fraction()? {
+            p if p.is_zero() => {
+                Err(self.since(span).error("a probability or weight must be above 0"))
+            }
+            p => Ok(p),
+        }
+    }
+
+    /// `number ["/" number] | decimal`
+    fn fraction(&mut self) -> Result<Num> {
+        let Token { kind, text, span } = self.peek();
         let (top, bottom) = match (kind, text.split_once('.')) {
             (Kind::Decimal, Some((whole, places))) => {
                 self.advance();
@@ -190,9 +208,6 @@ impl<'a> Parser<'a, '_> {
         };
         if bottom.is_zero() {
             return Err(self.since(span).error("the denominator is 0"));
-        }
-        if top.is_zero() {
-            return Err(self.since(span).error("a probability or weight must be above 0"));
         }
         span.within(top.over(&bottom))
     }
