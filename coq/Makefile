@@ -1,4 +1,5 @@
-# `make` checks every proof; `make Machine.vo` checks one file and what it needs.
+# `make` checks every proof; `make checker/Machine.vo` checks one file and what it needs.
+# `make build/mast-recheck` extracts the second checker, for which it checks no proof.
 
 SOURCES := $(sort $(shell find . -name '*.v' -not -path './extracted/*' | cut -c3-))
 
@@ -11,7 +12,16 @@ all: Makefile.coq
 Makefile.coq: FORCE
 	@coq_makefile -f _CoqProject $(SOURCES) -o $@
 
+# Warnings are errors in the glue. The extracted code is not written for them.
+build/mast-recheck: reading/Verdict.vo extracted/Extract.v extracted/main.ml
+	mkdir -p build
+	cd build && coqc -Q .. Mast ../extracted/Extract.v
+	cp extracted/main.ml build
+	cd build && ocamlopt -w -a -c judge.mli judge.ml
+	cd build && ocamlopt -w +a-70 -warn-error +a -strict-sequence judge.cmx main.ml -o mast-recheck
+
 clean: Makefile.coq
 	$(MAKE) -f Makefile.coq cleanall
+	rm -rf build
 
 .PHONY: all clean FORCE

@@ -1,0 +1,16 @@
+(** The one rule on data declarations without which "total" would have no meaning. The front end
+    enforces it, and the second checker tests it again. *)
+
+From Coq Require Import List Arith.
+From Mast Require Import Spec.
+
+Fixpoint arrow_depth (s : sort) : nat :=
+  match s with
+  | SData _ arguments => list_max (map arrow_depth arguments)
+  | SArrow from to => S (Nat.max (arrow_depth from) (arrow_depth to))
+  | _ => 0
+  end.
+
+(** No field mentions a function type, though a parameter may stand for one. *)
+Definition has_plain_fields (P : program) : bool :=
+  forallb (fun c => forallb (fun field => arrow_depth field =? 0) (ctor_fields c)) (constructors P).
