@@ -1,6 +1,7 @@
 //! `mast-verify`: from paths to a verdict.
 
 pub mod files;
+pub mod lowered;
 pub mod parallel;
 pub mod report;
 
@@ -11,6 +12,7 @@ use files::Entry;
 use mast_cert::Certificate;
 use mast_syntax::{Families, Source, Span, limits, text};
 use report::{FileReport, Format, Output, Problem};
+use std::io::Write;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -26,6 +28,15 @@ Exit codes: 0 every claim holds; 1 a certificate is missing, stale, damaged or w
 /// Checks certificates of almost-sure termination against their sources
 #[derive(Parser)]
 #[command(name = "mast-verify", version, after_help = EXAMPLES)]
+pub struct Verifier {
+    #[command(flatten)]
+    common: Arguments,
+    /// Check nothing, and print one source's lowered program and claims for mast-recheck
+    #[arg(long, conflicts_with_all = ["rules", "core_only", "format", "quiet", "jobs"])]
+    lowered: bool,
+}
+
+#[derive(clap::Args)]
 pub struct Arguments {
     /// Source files, or folders to search for .mast files
     #[arg(required = true, value_name = "PATH")]
@@ -54,7 +65,10 @@ impl Arguments {
 }
 
 pub fn main() -> ExitCode {
-    let arguments: Arguments = parse_arguments();
+    let Verifier { common: arguments, lowered } = parse_arguments();
+    if lowered {
+        return print_lowered(&arguments.paths);
+    }
     let (rules, Arguments { paths, format, quiet, jobs, .. }) = (arguments.rules(), arguments);
     let mut output = Output::new(format, quiet, ["verified", "rejected"]);
     let entries = files::find(&paths);
@@ -69,6 +83,20 @@ pub fn main() -> ExitCode {
         output.file(Path::new("mast-verify"), &FileReport::failed(Problem::source(error)));
     }
     output.finish()
+}
+
+fn print_lowered(paths: &[PathBuf]) -> ExitCode {
+    let (path, printed) = match paths {
+        [path] => {
+            let printed = limits::with_stack(|| lowered::print(path));
+            (path.as_path(), printed.unwrap_or_else(|error| Err(Problem::source(error))))
+        }
+        _ => (Path::new("mast-verify"), Err(Problem::source("--lowered takes one source file"))),
+    };
+    let Err(problem) = printed else { return ExitCode::SUCCESS };
+    // There is nowhere left to report a failure of standard error.
+    let _ = writeln!(std::io::stderr(), "error: {}", problem.located(path));
+    ExitCode::from(problem.code)
 }
 
 /// As `clap` would, but a wrong argument is echoed with no control character raw.

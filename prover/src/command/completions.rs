@@ -31,7 +31,7 @@ pub struct Arguments {
 pub fn main(Arguments { shell, target }: Arguments) -> ExitCode {
     let mut command = match target {
         Target::MastProve => super::Arguments::command(),
-        Target::MastVerify => mast_verify::command::Arguments::command(),
+        Target::MastVerify => mast_verify::command::Verifier::command(),
     };
     let name = command.get_name().to_owned();
     // The generator panics if a write fails, so it writes to memory.
