@@ -1,12 +1,11 @@
 //! Why an attempt failed, in enough detail to explain it.
 
-use super::split::Want;
 use mast_syntax::Size;
 use mast_syntax::limits::Limit;
 use mast_syntax::term::{Named, TermId};
 use mast_syntax::types::Law;
 use mast_verify::kernel::tree::Tree;
-use mast_verify::kernel::{self, Fault, Obligation, Premise};
+use mast_verify::kernel::{Fault, Obligation, Premise};
 use std::rc::Rc;
 
 pub enum Failure {
@@ -30,6 +29,8 @@ pub enum Failure {
     /// The call at this term is of a def that was not proved for its arguments.
     Callee(TermId, Named, Rc<Failure>),
 }
+
+pub type Fallible<T> = Result<T, Failure>;
 
 /// Why the law of a wide draw is not followed exactly.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -73,26 +74,9 @@ pub struct CallSite {
     pub sizes: Vec<Size>,
 }
 
-/// Why inference unwinds.
-pub(super) enum Stop {
-    /// To split a variable further out, and try again from there.
-    Split(Box<Want>),
-    /// To start the attempt again, with a closure's type now fixed in advance.
-    Retry,
-    Failed(Rc<Failure>),
-}
-
-pub(super) type Inferred<T> = Result<T, Stop>;
-
-impl From<Failure> for Stop {
-    fn from(failure: Failure) -> Stop {
-        Stop::Failed(Rc::new(failure))
-    }
-}
-
-impl From<Limit> for Stop {
-    fn from(limit: Limit) -> Stop {
-        Failure::Limit(limit).into()
+impl From<Limit> for Failure {
+    fn from(limit: Limit) -> Failure {
+        Failure::Limit(limit)
     }
 }
 
@@ -110,11 +94,5 @@ impl Failure {
             Failure::Callee(_, _, inner) => inner.root(),
             _ => self,
         }
-    }
-}
-
-impl From<kernel::Failure> for Stop {
-    fn from(failure: kernel::Failure) -> Stop {
-        Failure::of_kernel(failure.fault, None).into()
     }
 }

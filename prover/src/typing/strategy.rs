@@ -1,7 +1,5 @@
 //! How much a proof attempt keeps track of. Cheap attempts come first.
 
-use super::survey::DefSurvey;
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Grain {
     /// Only the paper's rules.
@@ -22,35 +20,15 @@ pub struct Strategy {
     /// The same for a function that a recursion returns.
     pub reuse_results: bool,
     /// Whether a recursive def's `sig` is taken as its one state, in place of inference.
-    pub guided: bool,
+    pub from_sig: bool,
 }
 
 impl Strategy {
     pub const CORE: Strategy =
-        Strategy { grain: Grain::Core, reuse: false, reuse_results: false, guided: false };
+        Strategy { grain: Grain::Core, reuse: false, reuse_results: false, from_sig: false };
 
     pub fn is_core(self) -> bool {
         self.grain == Grain::Core
-    }
-
-    /// What is worth trying on a def, in order.
-    pub fn all(core_only: bool, def: &DefSurvey, guides: bool) -> Vec<Strategy> {
-        let mut all = vec![Strategy::CORE];
-        all.extend(guides.then_some(Strategy { guided: true, ..Strategy::CORE }));
-        let reuses = [
-            Some((true, true)),
-            def.returns_function.then_some((true, false)),
-            def.higher_order.then_some((false, false)),
-        ];
-        for grain in [Grain::Sizes, Grain::Shapes, Grain::Values].into_iter().filter(|_| !core_only)
-        {
-            for guided in [false, true].into_iter().filter(|guided| guides || !guided) {
-                let with =
-                    |(reuse, reuse_results)| Strategy { grain, reuse, reuse_results, guided };
-                all.extend(reuses.into_iter().flatten().map(with));
-            }
-        }
-        all
     }
 
     /// How many terms a `let` may check again in order to keep a law.

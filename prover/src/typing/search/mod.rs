@@ -1,0 +1,11 @@
+//! Decides what to attempt: which strategies for a claim, and which lemmas for a call.
+
+mod attempts;
+mod callees;
+mod claims;
+mod memory;
+mod strategies;
+#[cfg(test)]
+mod tests;
+
+pub use attempts::Search;
