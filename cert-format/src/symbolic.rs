@@ -26,7 +26,7 @@ pub struct Symbolic(
     pub Vec<Evidence>,
 );
 
-/// The total values of a simple type. Its parts are earlier sorts.
+/// A set of values: the total ones of a simple type, or some closures. Its parts are earlier sorts.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Sort {
     Nat,
@@ -35,9 +35,12 @@ pub enum Sort {
     Arrow(SortId, SortId),
     /// A type variable of a claim: any set of values.
     Variable(u32),
+    /// The closures of these λs, in rising order, with the sorts of what each keeps; `None` is this
+    /// sort itself. They need not be total: they are opened like data, and only then applied.
+    Closures(Vec<(TermId, Vec<Option<SortId>>)>),
 }
 
-/// A data sort and, for each of its constructors, a natural constant and the fields that are
+/// A sort and, for each of its constructors or λs, a natural constant and the fields that are
 /// added to it: a natural as it is, any other by a measure of its sort.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Measure(pub SortId, pub Vec<(u32, Vec<(u32, Option<MeasureId>)>)>);
@@ -128,7 +131,7 @@ pub enum Branch {
     Draw(Vec<Form>),
     /// Subtrees under `p ≥ 0` and under `p ≤ −1`.
     Split(Form),
-    /// A subtree for each constructor that the unknown may be.
+    /// A subtree for each constructor or λ that the unknown may be.
     Open(Unknown),
     /// Whether the divisor is positive or negative, and the quotient, unless it is to be a fresh
     /// unknown. One subtree.

@@ -19,7 +19,7 @@ mod values;
 
 use free::FreeVariables;
 use logic::{Logic, Supply};
-use mast_cert::symbolic::{Component, Form, Symbolic};
+use mast_cert::symbolic::{Component, Form, Sort, Symbolic};
 use mast_syntax::Source;
 use mast_syntax::limits::Limit;
 use mast_syntax::term::TermId;
@@ -85,9 +85,10 @@ pub fn check(
     supply: &mut dyn Supply,
 ) -> Result<Vec<Option<Form>>, Refusal> {
     let refuse = |part: String, term| move |fault| Refusal { fault, part, term };
-    let sorts = Sorts::given(&source.types, sorts, measures)
-        .map_err(refuse("the sorts and measures".into(), None))?;
-    let mut logic = Logic::new(&source.program, free, sorts, supply);
+    let in_sorts = || refuse("the sorts and measures".into(), None);
+    let table = Sorts::given(&source.types, sorts, measures).map_err(in_sorts())?;
+    let mut logic = Logic::new(&source.program, free, table, supply);
+    sorts.iter().try_for_each(|sort| check_closures(&mut logic, sort)).map_err(in_sorts())?;
     let mut system = System::default();
     for (n, given) in components.iter().enumerate() {
         let mut stage = "states";
@@ -100,6 +101,13 @@ pub fn check(
             .map_err(|fault| refuse(format!("the root of claim {}", root.0), logic.latest)(fault))
     });
     checked.collect()
+}
+
+fn check_closures(logic: &mut Logic, sort: &Sort) -> Checked<()> {
+    let Sort::Closures(rows) = sort else { return Ok(()) };
+    rows.iter().try_for_each(|(term, kept)| {
+        require(logic.count_kept(*term)? == kept.len(), "a sort has a field for all that a λ keeps")
+    })
 }
 
 /// A component ends if its layers cut every call within it, and all that it calls ends.

@@ -2,9 +2,17 @@
 
 use super::{Checked, entry, require};
 use mast_cert::symbolic::{Measure, MeasureId, Sort, SortId};
+use mast_syntax::term::TermId;
 use mast_syntax::types::{CtorId, Nat, Ty, Type, Types};
 use mast_syntax::{Size, limits};
 use std::collections::HashMap;
+
+/// What a value with fields is built by.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Head {
+    Constructor(CtorId),
+    Lambda(TermId),
+}
 
 pub struct Sorts<'a> {
     pub types: &'a Types,
@@ -31,6 +39,11 @@ impl<'a> Sorts<'a> {
                     sorts.check_named(arguments)?;
                 }
                 Sort::Arrow(from, to) => sorts.check_named(&[*from, *to])?,
+                Sort::Closures(rows) => {
+                    require(rows.is_sorted_by(|a, b| a.0 < b.0), "a sort lists its λs in order")?;
+                    let kept = rows.iter().flat_map(|row| row.1.iter().flatten().copied());
+                    sorts.check_named(&kept.collect::<Vec<_>>())?;
+                }
                 Sort::Nat | Sort::Int | Sort::Variable(_) => {}
             }
             require(sorts.add(sort.clone())? as usize == sorts.named, "no sort is listed twice")?;
@@ -46,10 +59,10 @@ impl<'a> Sorts<'a> {
     /// A measure adds up naturals and measures, so it is never negative.
     fn check_measure(&mut self, Measure(sort, rows): &Measure) -> Checked<()> {
         self.check_named(&[*sort])?;
-        let ctors = self.constructors(*sort)?;
-        require(ctors.len() == rows.len(), "a measure has a row for each constructor")?;
-        for (ctor, (_, parts)) in ctors.iter().zip(rows) {
-            let fields = self.fields(*sort, *ctor)?;
+        let heads = self.heads(*sort)?;
+        require(heads.len() == rows.len(), "a measure has a row for each constructor")?;
+        for (head, (_, parts)) in heads.into_iter().zip(rows) {
+            let fields = self.fields(*sort, head)?;
             for (field, inner) in parts {
                 let wanted = match inner {
                     Some(inner) => entry(self.measures, *inner, "a measure is declared")?.0,
@@ -87,19 +100,46 @@ impl<'a> Sorts<'a> {
         self.measures_on.get(&sort).map_or(&[], |measures| measures)
     }
 
-    pub fn constructors(&self, sort: SortId) -> Checked<&'a [CtorId]> {
-        let Sort::Data(data, _) = self.get(sort) else { return Err("the sort is data".into()) };
-        Ok(&self.types.data(*data).ctors)
+    /// In rising order.
+    pub fn heads(&self, sort: SortId) -> Checked<Vec<Head>> {
+        let heads: Vec<_> = match self.get(sort) {
+            Sort::Data(data, _) => {
+                self.types.data(*data).ctors.iter().copied().map(Head::Constructor).collect()
+            }
+            Sort::Closures(rows) => rows.iter().map(|row| Head::Lambda(row.0)).collect(),
+            _ => return Err("the sort is data".into()),
+        };
+        limits::spend(heads.len() / 8)?;
+        Ok(heads)
     }
 
-    pub fn fields(&mut self, sort: SortId, ctor: CtorId) -> Checked<Vec<SortId>> {
-        let declared = self.types.ctor(ctor);
-        match self.get(sort).clone() {
-            Sort::Data(data, arguments) if data == declared.data => {
-                limits::spend(1 + arguments.len())?;
-                declared.fields.iter().map(|(ty, _)| self.of_type(*ty, Some(&arguments))).collect()
+    /// The place of the head among those of the sort.
+    pub fn row(&self, sort: SortId, head: Head) -> Checked<usize> {
+        let row = match (self.get(sort), head) {
+            (Sort::Data(data, _), Head::Constructor(ctor)) => {
+                self.types.data(*data).ctors.binary_search(&ctor).ok()
             }
-            _ => Err("a constructor is one of its sort".into()),
+            (Sort::Closures(rows), Head::Lambda(term)) => {
+                rows.binary_search_by_key(&term, |row| row.0).ok()
+            }
+            _ => None,
+        };
+        row.ok_or("a constructor is one of its sort".into())
+    }
+
+    pub fn fields(&mut self, sort: SortId, head: Head) -> Checked<Vec<SortId>> {
+        let row = self.row(sort, head)?;
+        match (self.get(sort), head) {
+            (Sort::Data(_, arguments), Head::Constructor(ctor)) => {
+                limits::spend(1 + arguments.len())?;
+                let (arguments, declared) = (arguments.clone(), &self.types.ctor(ctor).fields);
+                declared.iter().map(|(ty, _)| self.of_type(*ty, Some(&arguments))).collect()
+            }
+            (Sort::Closures(rows), _) => {
+                limits::spend(1 + rows[row].1.len())?;
+                Ok(rows[row].1.iter().map(|kept| kept.unwrap_or(sort)).collect())
+            }
+            _ => unreachable!("only those two have rows"),
         }
     }
 

@@ -2,6 +2,7 @@
 
 use super::logic::Logic;
 use super::machine::{Config, Env, Focus, Machine};
+use super::sorts::Head;
 use super::states::{Declared, Kind, Point, System};
 use super::values::{Shape, Val};
 use super::{Checked, entry, require};
@@ -278,17 +279,20 @@ fn next_number(logic: &Logic) -> Form {
     Form::atom(Atom(logic.scope.unknowns.len() as Unknown, None))
 }
 
-/// For each constructor of the unknown's sort: fresh fields, and for each measure on that sort an
+/// For each constructor or λ of the unknown's sort: fresh fields, and for each measure on that sort an
 /// equation, as two hypotheses.
 fn open(logic: &mut Logic, unknown: Unknown) -> Ruled {
     let sort = *entry(&logic.scope.unknowns, unknown, "each unknown is in scope")?;
     require(!logic.values.known.contains_key(&unknown), "an unknown is opened once on a path")?;
     let mut edges = Vec::new();
-    for ctor in logic.sorts.constructors(sort)? {
+    for head in logic.sorts.heads(sort)? {
         limits::spend(16)?;
-        let unknowns = logic.sorts.fields(sort, *ctor)?;
+        let unknowns = logic.sorts.fields(sort, head)?;
         let fields = logic.fresh(&unknowns);
-        let value = logic.values.add(Shape::Construct(*ctor, fields));
+        let value = logic.values.add(match head {
+            Head::Constructor(ctor) => Shape::Construct(ctor, fields),
+            Head::Lambda(term) => Shape::Closure(term, fields),
+        });
         let mut hypotheses = Vec::new();
         for measure in logic.sorts.measures_on(sort).iter().copied().map(Some) {
             let (whole, parts) =

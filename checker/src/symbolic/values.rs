@@ -1,6 +1,7 @@
 //! Symbolic values: reading them, their sorts, their measures, and putting them for unknowns.
 
 use super::logic::Logic;
+use super::sorts::Head;
 use super::{Checked, entry, require};
 use mast_cert::symbolic::{Atom, Form, MeasureId, Piece, Sort, SortId, Unknown, Value};
 use mast_syntax::limits;
@@ -20,6 +21,16 @@ pub enum Shape {
     Construct(CtorId, Vec<Val>),
     /// A λ, and the values of its free variables.
     Closure(TermId, Vec<Val>),
+}
+
+impl Shape {
+    fn built(&self) -> Option<(Head, &[Val])> {
+        match self {
+            Shape::Construct(ctor, fields) => Some((Head::Constructor(*ctor), fields)),
+            Shape::Closure(term, kept) => Some((Head::Lambda(*term), kept)),
+            Shape::Number(_) | Shape::Unknown(_) => None,
+        }
+    }
 }
 
 #[derive(Default)]
@@ -97,13 +108,18 @@ impl Logic<'_> {
                 Shape::Construct(*ctor, parts(self, declared.fields.len(), pieces)?)
             }
             Piece::Closure(term) => {
-                let lambda = self.program.terms.get(*term as usize);
-                require(matches!(lambda, Some(Term::Lambda(..))), "a closure is of a λ")?;
-                let count = self.free.of_term(self.program, *term)?.len();
+                let count = self.count_kept(*term)?;
                 Shape::Closure(*term, parts(self, count, pieces)?)
             }
         };
         Ok(self.values.add(shape))
+    }
+
+    /// How many values a closure of this term keeps.
+    pub fn count_kept(&mut self, term: TermId) -> Checked<usize> {
+        let lambda = self.program.terms.get(term as usize);
+        require(matches!(lambda, Some(Term::Lambda(..))), "a closure is of a λ")?;
+        Ok(self.free.of_term(self.program, term)?.len())
     }
 
     /// Reads what is to be put for unknowns of these sorts.
@@ -116,7 +132,7 @@ impl Logic<'_> {
         given.iter().zip(sorts).map(read).collect()
     }
 
-    /// The value is a total one of this sort. A closure is not, until it has been forgotten.
+    /// The value is one of this sort. A closure is no total function until it has been forgotten.
     pub fn fit(&mut self, value: Val, sort: SortId) -> Checked<()> {
         let _level = limits::descend()?;
         match (&*self.values.get(value), self.sorts.get(sort)) {
@@ -125,8 +141,9 @@ impl Logic<'_> {
             (Shape::Unknown(unknown), _) if self.scope.unknowns[*unknown as usize] == sort => {
                 Ok(())
             }
-            (Shape::Construct(ctor, fields), _) => {
-                let sorts = self.sorts.fields(sort, *ctor)?;
+            (shape @ Shape::Construct(..), _) | (shape @ Shape::Closure(..), Sort::Closures(_)) => {
+                let (head, fields) = shape.built().expect("both have fields");
+                let sorts = self.sorts.fields(sort, head)?;
                 fields.iter().zip(sorts).try_for_each(|(field, sort)| self.fit(*field, sort))
             }
             _ => Err("what is put for an unknown is a total value of its sort".into()),
@@ -158,13 +175,12 @@ impl Logic<'_> {
     /// A measure of a value that fits its sort; with no measure, a number itself.
     pub fn measure(&self, measure: Option<MeasureId>, value: Val) -> Checked<Form> {
         let _level = limits::descend()?;
-        match (measure, &*self.values.get(value)) {
-            (Some(_), Shape::Unknown(unknown)) => Ok(Form::atom(Atom(*unknown, measure))),
-            (Some(measure), Shape::Construct(ctor, fields)) => {
+        let shape = self.values.get(value);
+        match (measure, &*shape, shape.built()) {
+            (Some(_), Shape::Unknown(unknown), _) => Ok(Form::atom(Atom(*unknown, measure))),
+            (Some(measure), _, Some((head, fields))) => {
                 let measure = &self.sorts.measures[measure as usize];
-                let row = self.sorts.constructors(measure.0)?.binary_search(ctor);
-                let (constant, parts) =
-                    &measure.1[row.or(Err("a constructor is one of its sort"))?];
+                let (constant, parts) = &measure.1[self.sorts.row(measure.0, head)?];
                 let mut terms = Form::int((*constant).into()).0;
                 for (field, inner) in parts {
                     terms.extend(self.measure(*inner, fields[*field as usize])?.0);
