@@ -47,13 +47,15 @@ Inductive term :=
 (** A named function or, with no parameters, a constant. *)
 Record function := { fn_kept : list var; fn_parameters : list var; fn_body : term_id }.
 
-(** A simple type. *)
+(** A simple type. No claim has the last kind, which is for certificates: the closures of some λs,
+    with the sorts of what each keeps, where [None] is that whole sort again. *)
 Inductive sort :=
 | SNat
 | SInt
 | SData (data : nat) (arguments : list sort)
 | SArrow (from to : sort)
-| SVariable (n : nat).
+| SVariable (n : nat)
+| SClosures (lambdas : list (term_id * list (option sort))).
 
 (** In a field, [SVariable n] is parameter [n] of the data type. *)
 Record constructor := { ctor_data : nat; ctor_fields : list sort }.
@@ -272,11 +274,13 @@ Section Running.
 
   Fixpoint instantiate (arguments : list sort) (s : sort) : sort :=
     match s with
-    | SNat | SInt => s
+    | SNat | SInt | SClosures _ => s
     | SData data parts => SData data (map (instantiate arguments) parts)
     | SArrow from to => SArrow (instantiate arguments from) (instantiate arguments to)
     | SVariable n => nth n arguments s
     end.
+
+  Definition or_else (s : sort) (given : option sort) : sort := match given with Some it => it | None => s end.
 
   (** [total s] is the set of total values of the sort [s]. A sort variable may be any set.
       [Totality.v] shows that each choice of those sets has such a [total]. *)
@@ -292,7 +296,12 @@ Section Running.
     total_arrow : forall from to v,
       total (SArrow from to) v <->
       forall argument, total from argument ->
-        exists env body, enter v argument = Some (env, body) /\ returns_in env body (total to)
+        exists env body, enter v argument = Some (env, body) /\ returns_in env body (total to);
+    total_closures : forall lambdas v,
+      total (SClosures lambdas) v <->
+      exists t sorts kept,
+        v = VClosure t kept /\ lookup lambdas t = Some sorts /\
+        Forall2 total (map (or_else (SClosures lambdas)) sorts) kept
   }.
 End Running.
 

@@ -8,6 +8,9 @@ Fixpoint arrow_depth (s : sort) : nat :=
   match s with
   | SData _ arguments => list_max (map arrow_depth arguments)
   | SArrow from to => S (Nat.max (arrow_depth from) (arrow_depth to))
+  | SClosures lambdas =>
+      let of_kept kept := match kept with Some s => arrow_depth s | None => 0 end in
+      S (list_max (map (fun it => list_max (map of_kept (snd it))) lambdas))
   | _ => 0
   end.
 

@@ -9,12 +9,13 @@ Inductive given_sort :=
 | GInt
 | GData (data : nat) (arguments : list nat)
 | GArrow (from to : nat)
-| GVariable (n : nat).
+| GVariable (n : nat)
+| GClosures (lambdas : list (nat * list (option nat))).
 
 (** A constant, and the fields that are added to it: a natural as it is, any other by a measure. *)
 Definition row : Type := N * list (nat * option nat).
 
-(** A sort, and a row for each of its constructors. *)
+(** A sort, and a row for each of its constructors or λs. *)
 Definition given_measure : Type := nat * list row.
 
 Inductive piece :=

@@ -26,7 +26,8 @@ Section Goals.
     | QVariable n => variable n
     | QLength n =>
         try s := nth_error parameters n in
-        try m := find is_length (measures_on G s) in Some (fatom (n, Some m))
+        try m := find is_length (measures_on G s) in
+        if is_closures s then None else Some (fatom (n, Some m))
     | QSum a b => try a := quantity_form a in try b := quantity_form b in Some (fplus a b)
     | QProduct a b => try a := quantity_form a in try b := quantity_form b in Some (ftimes a b)
     | QPower n degree => try x := variable n in Some (fpower x degree)

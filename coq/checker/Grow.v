@@ -95,7 +95,7 @@ Section Grow.
 
     Definition opened_to (u : nat) (s : sort) (c : ctor_id) : option edge :=
       try fields := fields_of P s c in
-      let v := Built c (fresh sc fields) in
+      let v := built s c (fresh sc fields) in
       try equations := map_option (measure_equation u v) (measures_on G s) in
       Some (edge_in_place fields (concat equations) [(u, v)]).
 

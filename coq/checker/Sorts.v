@@ -2,25 +2,33 @@
     here, where Rust stores each once and compares places. *)
 
 From Coq Require Import List Arith NArith Bool.
-From Mast Require Import Spec Certificate.
+From Mast Require Import Spec Forms Certificate.
 Import ListNotations.
+Local Open Scope nat_scope.
+
+Definition list_eqb {A} (eqb : A -> A -> bool) : list A -> list A -> bool :=
+  fix all xs ys :=
+    match xs, ys with
+    | [], [] => true
+    | x :: xs, y :: ys => eqb x y && all xs ys
+    | _, _ => false
+    end.
+
+Definition option_eqb {A} (eqb : A -> A -> bool) (a b : option A) : bool :=
+  match a, b with Some a, Some b => eqb a b | None, None => true | _, _ => false end.
 
 Fixpoint sort_eqb (a b : sort) : bool :=
   match a, b with
   | SNat, SNat | SInt, SInt => true
-  | SData d xs, SData e ys =>
-      let fix all xs ys :=
-        match xs, ys with
-        | [], [] => true
-        | x :: xs, y :: ys => sort_eqb x y && all xs ys
-        | _, _ => false
-        end in
-      (d =? e) && all xs ys
+  | SData d xs, SData e ys => (d =? e) && list_eqb sort_eqb xs ys
   | SArrow a b, SArrow c d => sort_eqb a c && sort_eqb b d
   | SVariable m, SVariable n => m =? n
+  | SClosures xs, SClosures ys =>
+      list_eqb (fun x y => (fst x =? fst y) && list_eqb (option_eqb sort_eqb) (snd x) (snd y)) xs ys
   | _, _ => false
   end.
 
+Definition is_closures (s : sort) : bool := match s with SClosures _ => true | _ => false end.
 Definition is_number (s : sort) : bool := match s with SNat | SInt => true | _ => false end.
 
 (** Each row stands beside its constructor. *)
@@ -29,13 +37,14 @@ Record measure := { measure_sort : sort; measure_rows : list (ctor_id * row) }.
 (** What stays the same through a whole part. *)
 Record context := { the_program : program; the_sorts : list sort; the_measures : list measure }.
 
-(** In rising order. *)
+(** In rising order. A sort of closures has its λs for constructors. *)
 Definition constructors_of (P : program) (s : sort) : option (list ctor_id) :=
   match s with
   | SData data _ =>
       let belongs c :=
         match nth_error (constructors P) c with Some it => ctor_data it =? data | None => false end in
       Some (filter belongs (seq 0 (length (constructors P))))
+  | SClosures lambdas => Some (map fst lambdas)
   | _ => None
   end.
 
@@ -43,6 +52,7 @@ Definition fields_of (P : program) (s : sort) (c : ctor_id) : option (list sort)
   match s, nth_error (constructors P) c with
   | SData data arguments, Some it =>
       if ctor_data it =? data then Some (map (instantiate arguments) (ctor_fields it)) else None
+  | SClosures lambdas, _ => option_map (map (or_else s)) (lookup lambdas c)
   | _, _ => None
   end.
 
@@ -55,6 +65,14 @@ Definition measure_is_on (measures : list measure) (s : sort) (m : nat) : bool :
 Definition measures_on (G : context) (s : sort) : list nat :=
   filter (measure_is_on (the_measures G) s) (seq 0 (length (the_measures G))).
 
+(** A λ, with a sort for each value that it keeps. *)
+Definition read_lambda (P : program) (earlier : list sort) (given : term_id * list (option nat)) :=
+  let read_kept place := match place with Some n => option_map Some (nth_error earlier n) | None => Some None end in
+  match nth_error (terms P) (fst given), map_option read_kept (snd given) with
+  | Some (Lambda kept _ _), Some sorts => if length kept =? length sorts then Some (fst given, sorts) else None
+  | _, _ => None
+  end.
+
 Definition read_sort (P : program) (earlier : list sort) (given : given_sort) : option sort :=
   match given with
   | GNat => Some SNat
@@ -66,6 +84,10 @@ Definition read_sort (P : program) (earlier : list sort) (given : given_sort) : 
   | GArrow from to =>
       try from := nth_error earlier from in try to := nth_error earlier to in Some (SArrow from to)
   | GVariable n => Some (SVariable n)
+  | GClosures lambdas =>
+      if is_rising Nat.compare (map fst lambdas)
+      then option_map SClosures (map_option (read_lambda P earlier) lambdas)
+      else None
   end.
 
 Fixpoint read_sorts (P : program) (earlier : list sort) (given : list given_sort) : option (list sort) :=

@@ -9,10 +9,13 @@ Local Open Scope nat_scope.
 Inductive sval :=
 (** An integer form. *)
 | Number (f : form)
-(** Any total value of the unknown's sort, which is not that of a number. *)
+(** Any value of the unknown's sort, which is not that of a number. *)
 | Unknown (u : nat)
 | Built (c : ctor_id) (fields : list sval)
 | Closure (lambda : term_id) (kept : list sval).
+
+(** What a value of the sort is built by. *)
+Definition built (s : sort) : nat -> list sval -> sval := if is_closures s then Closure else Built.
 
 (** On the path at hand: the constructor that an unknown was opened to, or the closure that it is. *)
 Definition knowledge := list (nat * sval).
@@ -76,13 +79,15 @@ Section Values.
   Definition read (sc : scope) (given : given_value) : option sval :=
     match parse given with Some [v] => if is_value sc v then Some v else None | _ => None end.
 
-  (** The value is a total one of this sort. A closure is not, until it has been forgotten. *)
+  (** The value is one of this sort. A closure is no total function until it has been forgotten. *)
   Fixpoint fit (sc : scope) (v : sval) (s : sort) : checked unit :=
     match v with
     | Number f => match s with SInt => ret tt | SNat => show sc f | _ => refuse end
     | Unknown u => do own <- lift (nth_error (scope_unknowns sc) u); require (sort_eqb own s)
-    | Built c fields => do sorts <- lift (fields_of P s c); each2 (fit sc) fields sorts
-    | Closure _ _ => refuse
+    | Built c fields | Closure c fields =>
+        require (Bool.eqb (is_closures s) match v with Closure _ _ => true | _ => false end) ;;
+        do sorts <- lift (fields_of P s c);
+        each2 (fit sc) fields sorts
     end.
 
   (** Reads what is to be put for unknowns of these sorts. *)
@@ -115,7 +120,7 @@ Section Values.
     match v, m with
     | Number f, None => Some f
     | Unknown u, Some _ => Some (fatom (u, m))
-    | Built c fields, Some m =>
+    | (Built c fields | Closure c fields), Some m =>
         try it := nth_error (the_measures G) m in
         try (constant, summands) := lookup (measure_rows it) c in
         let of_fields := map measure_of fields in

@@ -5,14 +5,24 @@ From Mast Require Import Spec Arrows Lists.
 Import ListNotations.
 Local Open Scope nat_scope.
 
+Lemma at_most_max {A} (f : A -> nat) l a : In a l -> f a <= list_max (map f l).
+Proof. induction l; simpl; [tauto|intros [->|?%IHl]; lia]. Qed.
+
+Lemma kept_no_deeper lambdas t sorts s :
+  lookup lambdas t = Some sorts -> In s (map (or_else (SClosures lambdas)) sorts) ->
+  arrow_depth s <= arrow_depth (SClosures lambdas).
+Proof.
+  intros Row%lookup_In ([kept|] & <- & Kept)%in_map_iff; [|reflexivity]. apply le_S.
+  etransitivity; [|exact (at_most_max _ _ _ Row)]. exact (at_most_max _ _ _ Kept).
+Qed.
+
 Lemma depth_instantiate arguments : forall s,
   arrow_depth s = 0 -> arrow_depth (instantiate arguments s) <= list_max (map arrow_depth arguments).
 Proof.
-  fix IH 1. intros [| |data parts|from to|n]; simpl; try lia.
+  fix IH 1. intros [| |data parts|from to|n|lambdas]; simpl; try lia.
   - induction parts as [|part parts IHparts]; simpl; [lia|]. specialize (IH part). lia.
   - intros _. destruct (nth_in_or_default n arguments (SVariable n)) as [Inside| ->]; [|simpl; lia].
-    pose proof (proj1 (list_max_le (map arrow_depth arguments) _) (le_n _)) as Most.
-    rewrite Forall_map, Forall_forall in Most. apply Most in Inside. lia.
+    now apply at_most_max.
 Qed.
 
 Lemma returns_in_same P env t (A B : value -> Prop) :
@@ -35,7 +45,11 @@ Section Existence.
   | a_datum arguments c declared fields :
       nth_error (constructors P) c = Some declared ->
       Forall2 (built_on arrows) (map (instantiate arguments) (ctor_fields declared)) fields ->
-      built_on arrows (SData (ctor_data declared) arguments) (VConstruct c fields).
+      built_on arrows (SData (ctor_data declared) arguments) (VConstruct c fields)
+  | a_closure lambdas t sorts kept :
+      lookup lambdas t = Some sorts ->
+      Forall2 (built_on arrows) (map (or_else (SClosures lambdas)) sorts) kept ->
+      built_on arrows (SClosures lambdas) (VClosure t kept).
 
   Definition maps (total : sort -> value -> Prop) (from to : sort) (v : value) : Prop :=
     forall argument, total from argument ->
@@ -58,10 +72,13 @@ Section Existence.
     (forall from to v, arrow_depth (SArrow from to) <= depth -> A from to v -> B from to v) ->
     forall s v, built_on A s v -> arrow_depth s <= depth -> built_on B s v.
   Proof.
-    intro Change. fix IH 3. intros s v [| | | |arguments c declared fields Declared Fields] Depth; constructor; auto.
-    pose proof (fun s => fields_no_deeper c declared arguments s Declared) as Shallow. simpl in Depth.
-    induction Fields as [|field ? ? ? First]; constructor; [|simpl in Shallow; auto].
-    apply (IH _ _ First). specialize (Shallow field (or_introl eq_refl)). lia.
+    intro Change. fix IH 3.
+    intros s v [| | | |arguments c declared fields Row Parts|lambdas t sorts kept Row Parts] Depth;
+      econstructor; eauto.
+    1: pose proof (fun s => fields_no_deeper c declared arguments s Row) as Shallow.
+    2: pose proof (fun s => kept_no_deeper lambdas t sorts s Row) as Shallow.
+    all: induction Parts as [|part ? ? ? First]; constructor; [|auto using in_cons].
+    all: apply (IH _ _ First); now rewrite (Shallow part (or_introl eq_refl)).
   Qed.
 
   Lemma maps_same (A B : sort -> value -> Prop) from to v :
@@ -92,7 +109,7 @@ Section Existence.
     unfold the_total at 1. simpl arrow_depth. set (level := list_max _).
     assert (exists arrows, total_at level = built_on arrows) as [arrows Built] by (destruct level; simpl; eauto).
     rewrite Built. split.
-    - inversion 1 as [| | | |? c declared fields Declared Fields]; subst. exists c, declared, fields.
+    - inversion 1 as [| | | |? c declared fields Declared Fields|]; subst. exists c, declared, fields.
       repeat split; auto. apply (Forall2_weaken _ _ _ _ Fields). intros s field Field.
       rewrite <- Built. eapply total_at_enough, fields_no_deeper; eauto.
     - intros (c & declared & fields & -> & Declared & <- & Fields). constructor; auto.
@@ -100,9 +117,24 @@ Section Existence.
       rewrite <- Built. eapply total_at_enough, fields_no_deeper; eauto.
   Qed.
 
+  Lemma the_total_closures lambdas v :
+    the_total (SClosures lambdas) v <->
+    exists t sorts kept,
+      v = VClosure t kept /\ lookup lambdas t = Some sorts /\
+      Forall2 the_total (map (or_else (SClosures lambdas)) sorts) kept.
+  Proof.
+    split.
+    - inversion 1 as [| | | | |? t sorts kept Row Kept]; subst. exists t, sorts, kept. repeat split; auto.
+      apply (Forall2_weaken _ _ _ _ Kept). intros s part Part.
+      apply (total_at_enough (arrow_depth (SClosures lambdas))). eauto using kept_no_deeper.
+    - intros (t & sorts & kept & -> & Row & Kept). econstructor; eauto.
+      apply (Forall2_weaken _ _ _ _ Kept). intros s part Part.
+      apply (total_at_enough (arrow_depth (SClosures lambdas))). eauto using kept_no_deeper.
+  Qed.
+
   Lemma the_total_arrow from to v : the_total (SArrow from to) v <-> maps the_total from to v.
   Proof.
-    split; [inversion 1 as [| | |? ? ? Maps|]; revert Maps|intro Maps; constructor; revert Maps];
+    split; [inversion 1 as [| | |? ? ? Maps| |]; revert Maps|intro Maps; constructor; revert Maps];
       apply maps_same; intro; rewrite total_at_enough by lia; tauto.
   Qed.
 
@@ -114,6 +146,7 @@ Section Existence.
     - split; [inversion 1; eauto|intros (n & ->); constructor].
     - exact the_total_data.
     - exact the_total_arrow.
+    - exact the_total_closures.
     - split; [now inversion 1|now constructor].
   Qed.
 End Existence.

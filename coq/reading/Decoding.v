@@ -11,7 +11,8 @@ Definition a_given_sort : reader given_sort := variant [
   ("Int", just GInt);
   ("Data", tuple (into GData <*> natural <*> list_of natural));
   ("Arrow", tuple (into GArrow <*> natural <*> natural));
-  ("Variable", as_a GVariable natural)].
+  ("Variable", as_a GVariable natural);
+  ("Closures", as_a GClosures (list_of (pair_of natural (list_of (optional natural)))))].
 
 Definition an_atom : reader atom := pair_of natural (optional natural).
 Definition a_measure : reader given_measure := pair_of natural (list_of (pair_of whole (list_of an_atom))).

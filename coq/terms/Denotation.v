@@ -138,6 +138,14 @@ Section Denotation.
   | denotes_built c parts vs : Forall2 (denotes rho) parts vs -> denotes rho (Built c parts) (VConstruct c vs)
   | denotes_closure t parts vs : Forall2 (denotes rho) parts vs -> denotes rho (Closure t parts) (VClosure t vs).
 
+  Lemma denotes_built_as rho s c parts vs :
+    Forall2 (denotes rho) parts vs -> denotes rho (built s c parts) (value_built s c vs).
+  Proof. unfold built, value_built. destruct is_closures; now constructor. Qed.
+
+  Lemma pick_opened rho u ctors s c fields :
+    nth_error rho u = Some (value_built s c fields) -> pick (Grow.NOpen u ctors) rho = (place_of c ctors, fields).
+  Proof. intro H. simpl. rewrite (nth_error_nth _ _ _ H). unfold value_built. now destruct is_closures. Qed.
+
   Lemma denotes_later rho fresh a : forall v, denotes rho a v -> denotes (rho ++ fresh) a v.
   Proof.
     induction a as [| |? ? IH|? ? IH] using sval_induction; inversion 1; subst; constructor;

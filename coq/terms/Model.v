@@ -18,6 +18,8 @@ Class setting := {
   measures_checked : forallb (is_measure (the_program ctx) (the_measures ctx)) (the_measures ctx) = true
 }.
 
+Definition value_built (s : sort) : nat -> list value -> value := if is_closures s then VClosure else VConstruct.
+
 (** The place of [c] in the list. *)
 Fixpoint place_of (c : nat) (l : list nat) : nat :=
   match l with [] => 0 | d :: l => if d =? c then 0 else S (place_of c l) end.
@@ -32,7 +34,7 @@ Section Model.
   Fixpoint size (v : value) (m : option nat) : Z :=
     match v, m with
     | VNumber n, None => n
-    | VConstruct c fields, Some m =>
+    | (VConstruct c fields | VClosure c fields), Some m =>
         match (try it := nth_error (the_measures ctx) m in lookup (measure_rows it) c) with
         | Some (constant, summands) => Z.of_N constant + add_summands (map size fields) summands
         | None => 0
@@ -55,7 +57,10 @@ Section Model.
     match it with
     | NSplit test => (if (0 <=? number_at rho test)%Z then 0 else 1, [])
     | NOpen u ctors =>
-        match nth u rho (VNumber 0) with VConstruct c fields => (place_of c ctors, fields) | _ => (0, []) end
+        match nth u rho (VNumber 0) with
+        | VConstruct c fields | VClosure c fields => (place_of c ctors, fields)
+        | _ => (0, [])
+        end
     | NDivide a d => (0, [VNumber (number_at rho a / number_at rho d)])
     | NForget closure => (0, [denote rho closure])
     | _ => (0, [])

@@ -15,12 +15,13 @@ Section ValueFacts.
   Lemma fit_sound rho sc a : satisfies rho sc ->
     forall s v u, passes ctx (fit ctx sc a s) u -> denotes rho a v -> total s v.
   Proof.
-    intro S. induction a as [f|x|c parts IH|? ? _] using sval_induction; intros s v u H D; simpl in H;
-      inversion D as [| |? ? ? All|]; subst; passed.
+    intro S. induction a as [f|x|c parts IH|c parts IH] using sval_induction; intros s v u H D; simpl in H;
+      inversion D as [| |? ? vs All|? ? vs All]; subst; passed.
+    3, 4: apply eqb_prop in Pass; pose proof (total_built _ _ _ vs Pass0) as Built;
+      unfold value_built in Built; rewrite Pass in Built; apply Built; apply passes_each2 in H;
+      clear Pass0 D Built; revert vs All; induction H; inversion IH; inversion 1; constructor; eauto.
     - destruct s; passed; [apply total_natural|apply total_integer]; eauto using show_counts.
     - apply sort_eqb_sound in H as ->. destruct (satisfies_unknown _ _ _ _ S Pass) as (? & ? & ?). congruence.
-    - apply (total_built _ _ _ _ Pass). apply passes_each2 in H. clear Pass D. revert vs All.
-      induction H; inversion IH; inversion 1; constructor; eauto.
   Qed.
 
   Lemma read_all_sound rho sc given sorts values :
@@ -48,20 +49,30 @@ Section ValueFacts.
     destruct A, B; passed; try apply Nat.eqb_eq in Pass; f_equal; eauto using equal_counts.
   Qed.
 
-  Lemma measure_of_sound rho a : forall v m f,
-    denotes rho a v -> measure_of ctx a m = Some f -> counts rho f (size v m).
+  Lemma summands_count rho parts vs summands forms :
+    Forall (fun a => forall v m f, denotes rho a v -> measure_of ctx a m = Some f -> counts rho f (size v m)) parts ->
+    Forall2 (denotes rho) parts vs ->
+    map_option (fun s => try of_field := nth_error (map (measure_of ctx) parts) (fst s) in of_field (snd s)) summands
+      = Some forms ->
+    counts rho (fsum forms) (add_summands (map size vs) summands).
   Proof.
-    induction a as [| |c parts IH|? ? _] using sval_induction; intros v [m|] g D H; try discriminate H;
-      inversion D as [| |? ? ? All|]; subst; try (injection H as <-; auto using counts_fatom).
-    cbn [measure_of size] in *. destruct nth_error as [it|]; [|discriminate].
-    destruct lookup as [[constant summands]|]; [|discriminate].
-    destruct map_option as [forms|] eqn:E; [|discriminate]. injection H as <-.
-    apply counts_fplus; [count|]. apply map_option_Forall2 in E.
+    intros Parts All E%map_option_Forall2.
     induction E as [|[n inner] f ? ? F _ Rest]; [apply counts_fzero|]. apply counts_fplus; auto. simpl in *.
     rewrite nth_error_map in F. destruct (nth_error parts n) as [part|] eqn:Part; [|discriminate].
     destruct (Forall2_nth_left _ _ _ _ _ All Part) as (field & Field & ?).
     rewrite (nth_error_nth _ _ _ (map_nth_error size _ _ Field)).
-    rewrite Forall_forall in IH. eauto using nth_error_In.
+    rewrite Forall_forall in Parts. eauto using nth_error_In.
+  Qed.
+
+  Lemma measure_of_sound rho a : forall v m f,
+    denotes rho a v -> measure_of ctx a m = Some f -> counts rho f (size v m).
+  Proof.
+    induction a as [| |c parts IH|c parts IH] using sval_induction; intros v [m|] g D H; try discriminate H;
+      inversion D; subst; try (injection H as <-; auto using counts_fatom).
+    all: cbn [measure_of size] in *; destruct nth_error as [it|]; [|discriminate].
+    all: destruct lookup as [[constant summands]|]; [|discriminate].
+    all: destruct map_option as [forms|] eqn:E; [|discriminate]; injection H as <-.
+    all: apply counts_fplus; [count|eapply summands_count; eauto].
   Qed.
 
   Lemma all_measured rho values vs : Forall2 (denotes rho) values vs -> Forall (measured rho) values.
