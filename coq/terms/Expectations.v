@@ -2,7 +2,7 @@
     induction on the fuel. *)
 
 From Coq Require Import List ZArith QArith Reals Qreals Lra Lia Classical_Prop FunctionalExtensionality.
-From Mast Require Import Spec FormFacts Passing.
+From Mast Require Import Spec FormFacts FiniteSums Passing.
 Import ListNotations.
 Local Open Scope R_scope.
 
@@ -140,5 +140,32 @@ Section Expectations.
     replace (1 * 0 + 0) with 0 in Sum by ring.
     enough (expect P 0 (fuel + more) env t (fun v => 1 * outside v + indicator set v) <= 1) by lra.
     apply expect_at_most_one. intro. unfold outside. lra.
+  Qed.
+
+  Lemma expect_finite fuel : forall env t, finite_sum (fun _ => True) (expect P 0 fuel env t).
+  Proof.
+    induction fuel as [|fuel IH]; intros env t; [now apply no_term|].
+    eapply finite_sum_ext; [|intro f; cbn [expect]; reflexivity]. by_action; try apply IH.
+    - now apply finite_sum_point.
+    - eapply finite_sum_ext; [apply IH|intro; apply Rplus_0_l].
+    - apply (finite_sum_bind _ _ _ (fun v => expect P 0 fuel ((x, v) :: env) body) (IH env bound)). auto.
+    - pose proof (fun arm => odds_positive arms arm Proper) as Odds. clear Proper.
+      induction arms as [|arm arms Rest]; [now apply no_term|]. simpl in *.
+      apply finite_sum_plus; [apply finite_sum_scale|apply Rest]; auto using Rlt_le.
+    - eapply finite_sum_ext; [|intro; apply Rmult_comm].
+      apply finite_sum_scale, finite_sum_sum; auto using Rlt_le, Rinv_0_lt_compat.
+    - now apply no_term.
+  Qed.
+
+  (** So its expectations are sums over that set alone. *)
+  Lemma finite_within env t set fuel : returns_in P env t set -> finite_sum set (expect P 0 fuel env t).
+  Proof.
+    intros H%(nothing_outside _ _ _ fuel). induction (expect_finite fuel env t) as [E Z|E p v rest Odds _ F IH Z].
+    - now apply no_term.
+    - rewrite Z in H. assert (0 <= rest (fun v => 1 - indicator set v)).
+      { apply (expect_nonneg F). intros w _. pose proof (indicator_range set w). lra. }
+      destruct (indicator_cases set v) as [[? I]|[_ I]]; rewrite I in H.
+      + apply (one_more _ _ p v rest); auto. apply IH. lra.
+      + apply (finite_sum_ext (E := rest)); [apply IH; lra|]. intro. rewrite Z. replace p with 0 by lra. ring.
   Qed.
 End Expectations.

@@ -56,6 +56,14 @@ Section StateFacts.
       eapply read_denotes; eauto. split; simpl; auto using Forall2_app.
   Qed.
 
+  Lemma instance_exists d arguments : well_declared d ->
+    admits [] (declared_sorts d) (declared_precondition d) arguments -> exists env, instance_of d arguments env.
+  Proof.
+    intros D A. exists (bind [] (map (fun it => (fst it, denote arguments (snd it))) (declared_variables d))).
+    split; auto. apply covers_bind, covers_nil. pose proof (fun x a => variables_denote _ D arguments x a (proj1 A)) as V.
+    induction (declared_variables d) as [|[x a] rest IH]; constructor; simpl in *; eauto. apply IH; eauto.
+  Qed.
+
   Lemma describes_sound rho sc known values vs described found v w u :
     satisfies rho sc -> knows rho known -> Forall2 (denotes rho) values vs ->
     passes ctx (describes ctx sc known values described found) u ->
