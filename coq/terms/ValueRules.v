@@ -46,9 +46,9 @@ Section ValueRules.
     unfold open. intros At H. passed. destruct (satisfies_unknown _ _ _ _ Scope Pass) as (v & U & Total).
     destruct (total_opens _ _ _ Pass1 Total) as (ctor & fields & -> & Place%place_of_In). apply map_option_Forall2 in Pass2.
     destruct (Forall2_nth_left _ _ _ _ _ Pass2 Place) as (e & E & Opened).
-    eapply holds_in_place; [simpl; now rewrite (nth_error_nth _ _ _ U)|exact E|].
+    eapply holds_in_place; [exact (pick_opened _ _ _ _ _ _ U)|exact E|].
     unfold opened_to in Opened. succeeded. apply (total_built _ _ _ _ Heqo) in Total.
-    apply (nth_error_extend _ fields) in U. pose proof (denotes_built _ ctor _ _ (fresh_denote _ _ _ _ Scope Total)).
+    apply (nth_error_extend _ fields) in U. pose proof (denotes_built_as _ x ctor _ _ (fresh_denote _ _ _ _ Scope Total)).
     apply follows_in_place; [exact At|split|repeat constructor]; eauto using measure_equations_last.
   Qed.
 
@@ -65,7 +65,7 @@ Section ValueRules.
     Lemma forget_sound place given number body ruled :
       stands_at rho c place -> passes ctx (forget ctx cited ending sc known given number body) ruled -> holds place ruled.
     Proof.
-      unfold forget. intros At H. passed. rename x into closure. destruct x0 as [| | |from to|]; passed.
+      unfold forget. intros At H. passed. rename x into closure. destruct x0 as [| | |from to| |]; passed.
       apply (read_denotes _ _ _ _ Scope) in Pass. eapply holds_in_place; [reflexivity..|].
       apply follows_in_place; [exact At|split|]; repeat constructor.
       - apply (total_arrow _ _ total_totality). intros v Total.
@@ -98,7 +98,7 @@ Section ValueRules.
     passes ctx (apply_unknown ctx sc known given symbolic it) ruled -> holds (Running env t, waiting) ruled.
   Proof.
     unfold apply_unknown. intros At Covers Term H. destruct it as [| | | | | |head [|argument []]| | | | | |]; passed.
-    destruct x as [|u| |]; passed. destruct x as [| | |from to|]; passed. rename x into a.
+    destruct x as [|u| |]; passed. destruct x as [| | |from to| |]; passed. rename x into a.
     destruct (sval_of_sound _ _ _ _ _ Covers Pass) as (function & Function & D). inversion_clear D as [|? ? U| |].
     destruct (sval_of_sound _ _ _ _ _ Covers Pass3) as (v & Argument & V). apply (read_denotes _ _ _ _ Scope) in Pass1.
     pose proof (same_sound _ _ _ _ _ _ _ _ Scope Known Pass4 Pass1 V) as <-.
