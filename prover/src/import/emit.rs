@@ -2,7 +2,7 @@
 
 use super::names::Names;
 use super::sorts::{Sort, Sorts};
-use super::system::{Head, Node, Rule, SymbolId, System, arguments};
+use super::system::{Head, Node, Rule, Symbol, SymbolId, System, arguments};
 use mast_syntax::text::printable;
 use petgraph::{algo::tarjan_scc, graph::DiGraph};
 use std::collections::HashMap;
@@ -101,13 +101,17 @@ impl<'a, 's> Writer<'a, 's> {
         system.symbols[symbol].rules.iter().map(|rule| &system.rules[*rule])
     }
 
-    /// A comment for each symbol whose name changes in more than case.
+    /// A comment for each symbol that shares its name, or whose name changes in more than case.
     fn renamings(&self) -> String {
-        let pairs = self.system.symbols.iter().zip(&self.symbols);
-        pairs
-            .filter(|(symbol, name)| symbol.name.to_lowercase() != name.to_lowercase())
-            .map(|(symbol, name)| format!("-- {name} is |{:.200}|\n", printable(symbol.name)))
-            .collect()
+        let comment = |(symbol, name): (&Symbol, &String)| {
+            let renamed = symbol.name.to_lowercase() != name.to_lowercase();
+            let arity = symbol.overloaded.then(|| format!(" of arity {}", symbol.arity));
+            (renamed || symbol.overloaded).then(|| {
+                let written = printable(symbol.name);
+                format!("-- {name} is |{written:.200}|{}\n", arity.unwrap_or_default())
+            })
+        };
+        self.system.symbols.iter().zip(&self.symbols).filter_map(comment).collect()
     }
 
     fn fields(&self, constructor: SymbolId) -> impl Iterator<Item = usize> {

@@ -24,16 +24,40 @@ fn is_space(c: char) -> bool {
     c.is_whitespace() || c == '\u{FEFF}'
 }
 
-/// The tokens, of which the last is `End`.
+/// The length of the `(meta-info ...)` at the start of `text`, if there is one. It is free text:
+/// only here does `"` start a string.
+fn meta_info(text: &str) -> Option<Result<usize, &'static str>> {
+    let mut rest = text.strip_prefix('(')?.trim_start().strip_prefix("meta-info")?;
+    let mut depth = 1;
+    while depth > 0 {
+        let Some(at) = rest.find(['(', ')', '"', '|', ';']) else {
+            return Some(Err("this `(meta-info` is never closed"));
+        };
+        let (mark, after) = rest[at..].split_at(1);
+        depth += i64::from(mark == "(") - i64::from(mark == ")");
+        rest = match mark {
+            "(" | ")" => after,
+            ";" => after.split_once('\n').map_or("", |(_, after)| after),
+            quote => after.split_once(quote).map_or("", |(_, after)| after),
+        };
+    }
+    Some(Ok(text.len() - rest.len()))
+}
+
+/// The tokens, of which the last is `End`. Comments and meta-information leave none.
 pub fn tokens(text: &str) -> Result<Vec<Token<'_>>, Error> {
     let (mut tokens, mut start, mut last_end) = (Vec::new(), 0, 0);
+    let mut depth = 0i64;
     while let Some(first) = text[start..].chars().next() {
         let rest = &text[start..];
         let up_to = |stop: fn(char) -> bool| rest.find(stop).unwrap_or(rest.len());
         let place = |length| Span { start, end: start + length };
         let (kind, length) = match first {
             ';' => (None, up_to(|c| c == '\n')),
-            '(' => (Some(Kind::Open), 1),
+            '(' => match (depth == 0).then(|| meta_info(rest)).flatten() {
+                Some(length) => (None, length.map_err(|why| error(place(1), why))?),
+                None => (Some(Kind::Open), 1),
+            },
             ')' => (Some(Kind::Close), 1),
             '|' => match rest[1..].find('|') {
                 Some(length) => (Some(Kind::Quoted), length + 2),
@@ -51,6 +75,7 @@ pub fn tokens(text: &str) -> Result<Vec<Token<'_>>, Error> {
             }
             tokens.push(Token { kind, text: written.trim_matches('|'), span: place(length) });
             last_end = start + length;
+            depth += i64::from(kind == Kind::Open) - i64::from(kind == Kind::Close);
         }
         start += length;
     }

@@ -26,7 +26,8 @@ pub fn translate(text: &str) -> Result<String, Error> {
         mast_syntax::read(&program).map_err(|error| too_large(error.message))?;
         Ok(program)
     };
-    limits::with_stack(job).map_err(|why| error(Span::default(), why))?
+    limits::with_stack(job)
+        .map_err(|why| error(Span::default(), format!("cannot start a thread: {why}")))?
 }
 
 fn too_large(why: String) -> Error {

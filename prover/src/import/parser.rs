@@ -3,16 +3,17 @@
 use super::lexer::{self, Kind, Token};
 use super::system::{Head, Node, Rule, Symbol, SymbolId, System, arguments};
 use super::{Error, error};
-use mast_syntax::{Num, Span};
-use std::collections::HashMap;
+use mast_syntax::Num;
+use std::collections::{BTreeSet, HashMap};
 
 struct Parser<'a, 't> {
     text: &'a str,
     /// Never empty: the cursor stays on `End`.
     rest: &'t [Token<'a>],
     last_end: usize,
-    arities: HashMap<&'a str, usize>,
-    symbols: HashMap<&'a str, SymbolId>,
+    /// A name that is declared at several arities is a symbol of its own at each.
+    arities: HashMap<&'a str, BTreeSet<usize>>,
+    symbols: HashMap<(&'a str, usize), SymbolId>,
     system: System<'a>,
 }
 
@@ -64,7 +65,7 @@ impl<'a, 't> Parser<'a, 't> {
     }
 
     fn name(&mut self, what: &str) -> Result<Token<'a>, Error> {
-        let plain = self.at(Kind::Word) && self.rest[0].text != ":prob";
+        let plain = self.at(Kind::Word) && ![":prob", ":cost"].contains(&self.rest[0].text);
         self.take(if plain { Kind::Word } else { Kind::Quoted }, what)
     }
 
@@ -83,7 +84,32 @@ impl<'a, 't> Parser<'a, 't> {
         if !self.eat_word("PTRS") {
             return Err(self.expected("the format `PTRS`"));
         }
-        self.take(Kind::Close, "`)`").map(drop)
+        self.close("`)`")
+    }
+
+    /// An attribute that is left here could change what the system means, so it is never skipped.
+    fn close(&mut self, what: &str) -> Result<(), Error> {
+        let Token { kind, text, span } = self.rest[0];
+        let why = match text {
+            ":theory" => "rewriting modulo equations is not supported",
+            ":replacement-map" => "context-sensitive rewriting is not supported",
+            ":number" | ":index" => "a file with several systems is not supported",
+            ":prob" | ":cost" => "",
+            _ if text.starts_with(':') => "it is unknown, and may change what the system means",
+            _ => "",
+        };
+        if kind == Kind::Word && !why.is_empty() {
+            return Err(error(span, format!("the attribute `{text:.40}` is refused: {why}")));
+        }
+        self.take(Kind::Close, what).map(drop)
+    }
+
+    /// Every step counts against termination, whatever it costs.
+    fn skip_cost(&mut self) -> Result<(), Error> {
+        if self.eat_word(":cost") {
+            self.digits("a whole cost")?;
+        }
+        Ok(())
     }
 
     /// Reads every `fun`, and returns where each rule starts.
@@ -119,12 +145,8 @@ impl<'a, 't> Parser<'a, 't> {
         let name = self.name("the name of a symbol")?.text;
         let Token { text, span, .. } = self.digits("an arity")?;
         let arity = text.parse().map_err(|_| error(span, "this arity is too large"))?;
-        let earlier = *self.arities.entry(name).or_insert(arity);
-        if earlier != arity {
-            let why = format!("`{name:.40}` is declared with arity {earlier} and with {arity}");
-            return Err(error(span, why));
-        }
-        self.take(Kind::Close, "`)`").map(drop)
+        self.arities.entry(name).or_default().insert(arity);
+        self.close("`)`")
     }
 
     fn rule(&mut self) -> Result<(), Error> {
@@ -148,12 +170,15 @@ impl<'a, 't> Parser<'a, 't> {
         while rights.is_empty() || !self.at(Kind::Close) {
             self.take(Kind::Open, "a right side, as in `(TERM :prob 1)`")?;
             let right = self.term()?;
+            self.skip_cost()?;
             let weight = if self.eat_word(":prob") { self.weight()? } else { Num::ONE };
-            self.take(Kind::Close, "one term, at most one `:prob`, and `)`")?;
+            self.skip_cost()?;
+            self.close("one term, at most one `:prob`, and `)`")?;
             rights.push((weight, right));
         }
         self.advance();
-        self.take(Kind::Close, "`)` to end the rule").map(|_| rights)
+        self.skip_cost()?;
+        self.close("`)` to end the rule").map(|()| rights)
     }
 
     fn weight(&mut self) -> Result<Num, Error> {
@@ -168,43 +193,41 @@ impl<'a, 't> Parser<'a, 't> {
             let applied = self.take(Kind::Open, "").is_ok();
             let Token { text, span, .. } =
                 self.name(if applied { "a symbol" } else { "a term" })?;
-            let head = self.head(text);
-            if applied && head == Head::Variable(text) {
+            if applied && !self.arities.contains_key(text) {
                 let why = format!("`{text:.40}` is applied, but no `fun` declares it");
                 return Err(error(span, why));
             }
-            nodes.push(Node { head, size: 1, span });
-            if applied {
-                unclosed.push(nodes.len() - 1);
-            } else {
-                self.check_arity(&nodes[nodes.len() - 1..], span)?;
-            }
+            nodes.push(Node { head: Head::Variable(text), size: 1, span });
+            unclosed.extend(applied.then_some(nodes.len() - 1));
             while let Some(start) = unclosed.pop_if(|_| self.at(Kind::Close)) {
                 self.advance();
                 nodes[start].size = nodes.len() - start;
-                self.check_arity(&nodes[start..], nodes[start].span)?;
             }
             if unclosed.is_empty() {
-                return Ok(nodes);
+                break;
             }
         }
+        // Which symbol a name stands for is known only once its arguments are counted.
+        for at in 0..nodes.len() {
+            nodes[at].head = self.head(&nodes[at..])?;
+        }
+        Ok(nodes)
     }
 
-    fn head(&mut self, name: &'a str) -> Head<'a> {
-        let Some(&arity) = self.arities.get(name) else { return Head::Variable(name) };
-        Head::Symbol(*self.symbols.entry(name).or_insert_with(|| {
-            self.system.symbols.push(Symbol { name, arity, rules: Vec::new() });
+    fn head(&mut self, term: &[Node<'a>]) -> Result<Head<'a>, Error> {
+        let declared = term[0].variable().and_then(|name| self.arities.get_key_value(name));
+        let Some((&name, arities)) = declared else { return Ok(term[0].head) };
+        let arity = arguments(term).count();
+        if !arities.contains(&arity) {
+            let listed: Vec<_> = arities.iter().map(usize::to_string).collect();
+            let listed = listed.join(" or ");
+            let why = format!("`{name:.40}` has arity {listed:.80}, but is given {arity}");
+            return Err(error(term[0].span, why));
+        }
+        Ok(Head::Symbol(*self.symbols.entry((name, arity)).or_insert_with(|| {
+            let overloaded = arities.len() > 1;
+            self.system.symbols.push(Symbol { name, arity, overloaded, rules: Vec::new() });
             self.system.symbols.len() - 1
-        }))
-    }
-
-    fn check_arity(&self, term: &[Node], span: Span) -> Result<(), Error> {
-        let given = arguments(term).count();
-        match term[0].symbol().map(|symbol| &self.system.symbols[symbol]) {
-            Some(Symbol { name, arity, .. }) if *arity != given => {
-                Err(error(span, format!("`{name:.40}` has arity {arity}, but is given {given}")))
-            }
-            _ => Ok(()),
-        }
+        })))
     }
 }

@@ -45,6 +45,8 @@ pub fn arguments<'t, 'a>(term: &'t [Node<'a>]) -> impl Iterator<Item = &'t [Node
 pub struct Symbol<'a> {
     pub name: &'a str,
     pub arity: usize,
+    /// Its name is declared at another arity too.
+    pub overloaded: bool,
     /// The rules whose left side it heads. A constructor has none.
     pub rules: Vec<usize>,
 }

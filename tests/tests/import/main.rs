@@ -134,6 +134,52 @@ fn spelling_and_encoding_do_not_matter() {
 }
 
 #[test]
+fn costs_and_meta_information_change_nothing() {
+    let plain = format!("{SYMBOLS}(prule (f (s x)) (((f x) :prob 2) (z)))\n");
+    let program = import(&plain).exits(0).out;
+    let about = "(meta-info (origin \"a ) ; |\") ; )\n (submitted \"\"\"b\"\"\" |(|))\n";
+    for variant in [
+        plain.replace("(z))", "(z)) :cost 0"),
+        plain.replace(":prob 2", ":cost 3 :prob 2").replace("(z)", "(z :prob 1 :cost 10)"),
+        format!("; @author c\n{about}{plain}{about}"),
+    ] {
+        assert_eq!(import(variant).exits(0).out, program);
+    }
+}
+
+#[test]
+fn a_step_that_costs_nothing_must_still_end() {
+    let program = import(format!("{SYMBOLS}(prule (f x) (((f x))) :cost 0)")).exits(0).out;
+    Scratch::with("a.mast", program).prove(&["a.mast"]).exits(1);
+}
+
+#[test]
+fn an_attribute_that_may_change_the_meaning_is_refused_by_name() {
+    assert_refused("(format PTRS :number 2)", ":1:14: the attribute `:number` is refused");
+    for (rest, message) in [
+        ("(fun h 2 :theory AC)", "`:theory` is refused: rewriting modulo equations"),
+        ("(fun h 2 :replacement-map (1))", "`:replacement-map` is refused: context-sensitive"),
+        ("(prule (f x) ((x)) :index 2)", "`:index` is refused: a file with several systems"),
+        ("(prule (f x) ((x :guard z)))", "`:guard` is refused: it is unknown"),
+    ] {
+        assert_refused(&format!("{SYMBOLS}{rest}"), message);
+    }
+}
+
+#[test]
+fn a_name_is_another_symbol_at_each_arity() {
+    let system = format!(
+        "{SYMBOLS}(fun f 2) (fun f 0) (fun s 2)
+        (prule (f x) (((f x (s x f)))))
+        (prule (f x (s y w)) (((s (s w y)))))"
+    );
+    let program = import(&system).exits(0).out;
+    assert!(program.contains("-- f' is |f| of arity 2\n"), "{program}");
+    assert!(program.contains("-- F is |f| of arity 0\n"), "{program}");
+    assert_eq!(outcomes(&system, "f F")[0]["value"], "S'2 (S' F F)");
+}
+
+#[test]
 fn a_system_that_is_not_functional_is_refused() {
     let cases = [
         (
@@ -158,7 +204,8 @@ fn a_malformed_file_is_refused() {
     assert_refused("", "expected `(format PTRS)`");
     assert_refused("(format TRS)", ":1:9: expected the format `PTRS`, found `TRS`");
     let cases = [
-        ("(fun s 2)", "`s` is declared with arity 1 and with 2"),
+        ("(fun s 2) (prule (f x) ((s)))", "`s` has arity 1 or 2, but is given 0"),
+        ("(meta-info (comment \"a)\")", ":3:1: this `(meta-info` is never closed"),
         ("(fun h -1)", "expected an arity"),
         ("(fun h 99999999999999999999999)", "this arity is too large"),
         ("(rule (f x) x)", "expected `fun` or `prule`, found `rule`"),
@@ -173,7 +220,8 @@ fn a_malformed_file_is_refused() {
         ("(prule (f x) ((x :prob 0)))", "a weight must be above 0"),
         ("(prule (f x) ((x :prob 1/2)))", "expected a positive whole weight, found `1/2`"),
         ("(prule (f x) ((x :prob 1 :prob 2)))", "at most one `:prob`"),
-        ("(prule (f x) ((x)) :cost 0)", "expected `)` to end the rule"),
+        ("(prule (f x) ((x)) :cost)", "expected a whole cost, found `)`"),
+        ("(prule (f x) ((x)) (= x z))", "expected `)` to end the rule"),
     ];
     for (rest, message) in cases {
         assert_refused(&format!("{SYMBOLS}{rest}"), message);
