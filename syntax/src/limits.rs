@@ -135,7 +135,6 @@ pub fn with_stack<T: Send>(job: impl FnOnce() -> T + Send) -> io::Result<T> {
 
 /// Only Linux tells the size of a stack without `unsafe`, and only of the main thread's.
 fn nesting_on_this_stack() -> Option<u32> {
-    /// Half of the stack is left for arguments, the environment and frames that are not counted.
     const LEAST_BYTES: u64 = 1 << 20;
     /// Under a limit on memory, a stack may fail to grow to its own limit.
     const MOST_BYTES: u64 = 8 << 20;
@@ -147,5 +146,6 @@ fn nesting_on_this_stack() -> Option<u32> {
         "unlimited" => MOST_BYTES,
         bytes => MOST_BYTES.min(bytes.parse().ok()?),
     };
+    // Half is left for arguments, the environment and the frames that are not counted.
     (bytes >= LEAST_BYTES).then_some((bytes / 2 * u64::from(NESTING) / STACK_BYTES as u64) as u32)
 }

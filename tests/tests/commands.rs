@@ -50,7 +50,7 @@ fn json_has_the_documented_fields() {
     assert!(proved.as_object_mut().unwrap().remove("reason").unwrap().is_string());
     proved["status"] = "verified".into();
     let fields: Vec<_> = proved.as_object().unwrap().keys().collect();
-    assert_eq!(fields, ["extensions", "file", "name", "status", "type"]);
+    assert_eq!(fields, ["extensions", "file", "kind", "name", "status", "type"]);
     assert_eq!(scratch.verify(&arguments).exits(0).json(), [proved]);
 }
 

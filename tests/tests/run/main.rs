@@ -106,6 +106,47 @@ fn numbers_and_texts_that_explode_are_cut_short() {
 }
 
 #[test]
+fn all_runs_share_a_bound_on_work_that_a_flag_raises() {
+    let source =
+        "private def grow n = if flip 1/1000000 then n else grow (n + n) def main = grow 1";
+    let out = run(source, &[]).exits(0).out;
+    assert!(out.contains(" of 1000 runs") && out.contains("(raise --work, now 200)"), "{out}");
+    assert!(out.lines().all(|line| line.chars().count() < 100), "{out}");
+    let [few, more] = ["5", "20"].map(|work| report(source, &["--work", work]));
+    assert!(few["samples"].as_u64() < more["samples"].as_u64() && more["out_of_work"] == true);
+    let out = run(source, &["--exact", "--work", "1", "uniform 100000"]).exits(0).out;
+    assert!(out.contains("each probability is a lower bound (raise --work, now 1)"), "{out}");
+}
+
+#[test]
+fn a_long_number_is_rounded_for_people_and_whole_in_json() {
+    let source = "def power n = match n { 0 -> 1 | S m -> 2 * power m }";
+    assert!(run(source, &["[power 1000, 1]"]).exits(0).out.starts_with("[≈1.07151e301, 1]  1000"));
+    let value = report(source, &["power 1000"])["outcomes"][0]["value"].take();
+    assert_eq!(value, mast_prove::evaluate::BigUint::from(2u8).pow(1000).to_string());
+}
+
+#[test]
+fn negative_numbers_are_grouped_into_ranges() {
+    let out = run("", &["-50 + int (uniform 100)", "--exact", "--rows", "2"]).exits(0).out;
+    assert!(out.starts_with("-50 to -1 ") && out.contains("\n0 to 49 "), "{out}");
+}
+
+#[test]
+fn the_mean_of_calls_is_reported() {
+    let walk = "def walk n = match n { 0 -> 0 | S m -> walk m (+)[2/3] walk (m + 2) }";
+    let out = run(walk, &["walk 10", "--samples", "5000"]).exits(0).out;
+    let line = out.lines().last().unwrap().strip_prefix("mean calls per run: ").unwrap();
+    let (mean, error) = line.strip_suffix(')').unwrap().split_once(" (standard error ").unwrap();
+    let [mean, error] = [mean, error].map(|number| number.parse::<f64>().unwrap());
+    // The calls have mean 31 and variance 240.
+    assert!((mean - 31.0).abs() < 3.0 * error && (0.19..0.25).contains(&error), "{line}");
+    assert_eq!(report(walk, &["walk 0"])["mean_calls"], "1");
+    let cut = run("def spin () = spin ()", &["spin ()", "--steps", "9"]).exits(0).out;
+    assert!(cut.ends_with("mean calls per run: at least 10\n"), "{cut}");
+}
+
+#[test]
 fn main_and_other_programs_are_found() {
     let value = |source, arguments| report(source, arguments)["outcomes"][0]["value"].take();
     assert_eq!(value("def main () = 4", &[]), "4");

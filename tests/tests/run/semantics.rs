@@ -1,6 +1,9 @@
 //! What programs evaluate to, through the library.
 
-use mast_prove::evaluate::{BigUint, Distribution, Entry, Horizon, Probability, Sampling, Stop};
+use mast_prove::evaluate::{
+    BigUint, Budget, Distribution, Entry, Horizon, Probability, Sampling, Stop,
+};
+use std::cell::Cell;
 
 fn exact(source: &str, expression: &str, steps: u64) -> Distribution {
     Entry::new(source, Some(expression)).unwrap().exact(Horizon::Steps(steps))
@@ -42,6 +45,96 @@ fn arithmetic_follows_the_language() {
     ];
     for (expression, value) in cases {
         assert_eq!(law(&exact("", expression, 1)), format!("1 -> {value}"));
+    }
+}
+
+#[test]
+fn integers_round_down_and_convert() {
+    let cases = [
+        ("(int 3 - 5, -3 + 1, -2 * -3, -(-4))", "(-2, -2, 6, 4)"),
+        ("[-7 / 2, 7 / -2, -7 / -2, -7 / 0]", "[-4, -4, 3, 0]"),
+        ("[-7 % 2, 7 % -2, -7 % -2, -7 % 0, -6 % 2]", "[1, -1, -1, -7, 0]"),
+        ("(nat (-3), nat (int 3), abs (-3), nat (-3) - 1)", "(0, 3, 3, 0)"),
+        ("[-2 < -1, -1 < 0, -1 == int 0 - 1, -1 >= 1]", "[True, True, True, False]"),
+        ("Box (-1) 1", "Box (-1) 1"),
+        ("match int 0 - 1 + 1 { 0 -> True | _ -> False }", "True"),
+    ];
+    for (expression, value) in cases {
+        let law = law(&exact("data Box = Box Int Int", expression, 1));
+        assert_eq!(law, format!("1 -> {value}"), "{expression}");
+    }
+    assert_eq!(law(&exact("", "int (uniform 3) - 1", 1)), "1/3 -> -1 | 1/3 -> 0 | 1/3 -> 1");
+    assert_eq!(law(&sample("", "-3 * int (1 (+) 1)", 5)), "1 -> -3");
+}
+
+#[test]
+fn integers_agree_with_wide_arithmetic_across_the_edge_of_a_word() {
+    let edges = [0, 1, 3, (1 << 62) - 1, 1 << 62, (1 << 62) + 1, 1i128 << 63];
+    let numbers: Vec<_> = edges.iter().flat_map(|n| [*n, -n]).skip(1).collect();
+    let written = |n: &i128| if *n < 0 { format!("({n})") } else { format!("(int {n})") };
+    let source = "def all a b = (a + b, a - b, a * b, a / b, a % b, a < b, -a)";
+    for (a, b) in numbers.iter().flat_map(|a| numbers[1..].iter().map(move |b| (a, b))) {
+        let quotient = (a * b.signum()).div_euclid(b.abs());
+        let less = if a < b { "True" } else { "False" };
+        let (sum, difference, product, remainder) = (a + b, a - b, a * b, a - quotient * b);
+        assert_eq!(
+            law(&exact(source, &format!("all {} {}", written(a), written(b)), 1)),
+            format!(
+                "1 -> ({sum}, {difference}, {product}, {quotient}, {remainder}, {less}, {})",
+                -a
+            )
+        );
+    }
+    let arms: Vec<_> = numbers.iter().map(|n| format!("1 -> {}", written(n))).collect();
+    let all = exact("", &format!("choose {{ {} }}", arms.join(" | ")), 1);
+    let listed: Vec<_> = all.outcomes().map(|(value, _)| value.number().unwrap()).collect();
+    assert!(listed.is_sorted() && listed.len() == numbers.len(), "{listed:?}");
+}
+
+#[test]
+fn only_calls_of_named_functions_are_counted() {
+    let source = "def down n = match n { 0 -> 0 | S m -> down m }
+        def add a b = a + b
+        def twice f x = f (f x)
+        def program = down 2";
+    for (expression, calls) in [
+        ("down 4", 5),
+        ("twice (fun x -> x + 1) 0", 1),
+        ("twice (add 1) 0", 3),
+        ("let f = add 1 in 0", 0),
+        ("let inner x = down x in inner 0 (+) inner 0", 2),
+        ("program + program", 6),
+    ] {
+        let mean = sample(source, expression, 10).calls.mean().unwrap();
+        assert_eq!(mean.to_string(), calls.to_string(), "{expression}");
+    }
+}
+
+#[test]
+fn every_kind_of_work_counts_against_the_budget() {
+    let arms: String = (0..2_000).map(|n| format!("{n} -> 0 | ")).collect();
+    let source = format!(
+        "def grow n = if flip 1/1000000 then n else grow (n + n)
+        def power n k = match k {{ 0 -> n | S j -> power (n * n) j }}
+        def divide a b = a / b; divide a b
+        def draw n = uniform n; draw n
+        def search n = match n {{ {arms} _ -> search n }}"
+    );
+    let sampling = Sampling { seed: 0, samples: 1000.try_into().unwrap(), steps: u64::MAX };
+    for expression in
+        ["grow 1", "divide (power 3 15) (power 3 14)", "draw (power 3 15)", "search 5000"]
+    {
+        let entry = Entry::new(&source, Some(expression)).unwrap();
+        let furthest = Cell::new(0);
+        let watch = |part, whole| furthest.set(furthest.get().max(100 * part / whole));
+        let budget = Budget { work: Some(3_000_000), watch: &watch };
+        let sampled = entry.sample_within(sampling, budget);
+        assert_eq!((sampled.stop, sampled.total()), (Some(Stop::Work), &1u8.into()));
+        assert!((50..=100).contains(&furthest.get()), "{expression}: {furthest:?}");
+        assert_eq!(
+            entry.exact_within(Horizon::Steps(u64::MAX), budget).outcomes().len() > 0,
+            expression == "grow 1"
+        );
     }
 }
 

@@ -39,7 +39,7 @@ pub struct Arguments {
     /// A source file; it need not be proved
     file: PathBuf,
     /// An expression that sees the file's defs, private ones too [default: main]
-    #[arg(value_name = "EXPR", allow_negative_numbers = true)]
+    #[arg(value_name = "EXPR", allow_hyphen_values = true)]
     expression: Option<String>,
     /// Follow every branch with exact probabilities, in place of sampling
     #[arg(long, conflicts_with_all = ["seed", "samples"])]
