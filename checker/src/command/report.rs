@@ -4,10 +4,12 @@ use crate::Claim;
 use mast_syntax::Span;
 use mast_syntax::text::{self, printable};
 use serde_json::{Value, json};
+use std::any::Any;
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::path::Path;
 use std::process::ExitCode;
+use std::sync::Arc;
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum Format {
@@ -27,6 +29,8 @@ pub struct Problem {
     pub message: String,
     /// Printed in place of the one-line form, if the prover has more to say. It is safe to print.
     pub rendered: Option<String>,
+    /// The prover's message before it was rendered, for an editor.
+    pub details: Option<Arc<dyn Any + Send + Sync>>,
 }
 
 #[derive(Default)]
@@ -40,7 +44,13 @@ pub struct FileReport {
 
 impl Problem {
     pub fn source(message: impl ToString) -> Problem {
-        Problem { code: 2, place: None, message: message.to_string(), rendered: None }
+        Problem {
+            code: 2,
+            place: None,
+            message: message.to_string(),
+            rendered: None,
+            details: None,
+        }
     }
 
     pub fn certificate(message: impl ToString) -> Problem {

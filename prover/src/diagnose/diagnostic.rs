@@ -5,6 +5,7 @@ use mast_syntax::Span;
 use mast_syntax::text::{deceptive, printable};
 use mast_verify::command::report::Problem;
 use std::path::Path;
+use std::sync::Arc;
 
 /// Longer files and lines are machine-made, and get one line for each message.
 const LONGEST_TEXT: usize = 1 << 20;
@@ -14,19 +15,23 @@ const LONGEST_MESSAGE: usize = 600;
 /// A place, and the text to put there.
 pub type Edit = (Span, String);
 
+/// Advice. With edits it is a fix that an editor can apply, and its message is the fix's title.
+#[derive(Clone)]
 pub struct Help {
     pub message: String,
     /// In the order of their places.
     pub edits: Vec<Edit>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Diagnostic {
     pub title: String,
     /// The first is the primary one.
     pub labels: Vec<(Span, String)>,
     pub notes: Vec<String>,
     pub help: Option<Help>,
+    /// Other changes that would do in place of `help`.
+    pub alternatives: Vec<Help>,
 }
 
 impl Help {
@@ -48,6 +53,21 @@ impl Diagnostic {
 
     pub fn help(self, message: impl ToString) -> Diagnostic {
         Diagnostic { help: Some(Help::saying(message)), ..self }
+    }
+
+    /// All its advice, the best first.
+    pub fn advice(&self) -> impl Iterator<Item = &Help> {
+        self.help.iter().chain(&self.alternatives)
+    }
+
+    /// The advice that a machine can apply.
+    pub fn fixes(&self) -> impl Iterator<Item = &Help> {
+        self.advice().filter(|help| !help.edits.is_empty())
+    }
+
+    /// What a [`Page`] made this problem from.
+    pub fn behind(problem: &Problem) -> Option<&Diagnostic> {
+        problem.details.as_deref()?.downcast_ref()
     }
 }
 
@@ -98,7 +118,13 @@ impl<'a> Page<'a> {
             message += &format!("; {}", clipped(&help.message, LONGEST_MESSAGE));
         }
         let place = diagnostic.labels.first().map(|(span, _)| self.position(span.start));
-        Problem { code, place, message, rendered: None }
+        Problem {
+            code,
+            place,
+            message,
+            rendered: None,
+            details: Some(Arc::new(diagnostic.clone())),
+        }
     }
 
     /// The message with its source lines.
@@ -109,7 +135,8 @@ impl<'a> Page<'a> {
         Problem { rendered, ..self.brief(code, diagnostic) }
     }
 
-    fn draw(&self, Diagnostic { title, labels, notes, help }: &Diagnostic) -> String {
+    fn draw(&self, diagnostic: &Diagnostic) -> String {
+        let Diagnostic { title, labels, notes, .. } = diagnostic;
         let safe = |message: &str| printable(&clipped(message, LONGEST_MESSAGE));
         let (text, path) = (harmless(self.text), printable(&self.path.to_string_lossy()));
         let annotations = labels.iter().enumerate().map(|(n, (span, label))| {
@@ -121,23 +148,21 @@ impl<'a> Page<'a> {
             .primary_title(safe(title))
             .element(snippet)
             .elements(notes.iter().map(|note| Level::NOTE.message(safe(note))));
-        let mut mend = None;
-        match help {
-            Some(Help { message, edits }) if edits.is_empty() => {
+        let mut mends = Vec::new();
+        for Help { message, edits } in diagnostic.advice() {
+            if edits.is_empty() {
                 main = main.element(Level::HELP.message(safe(message)));
-            }
-            Some(Help { message, edits }) => {
+            } else {
                 let patches = edits.iter().map(|(span, new)| Patch::new(span.start..span.end, new));
                 let snippet = Snippet::source(&text).path(&path).patches(patches);
-                mend = Some(Level::HELP.secondary_title(safe(message)).element(snippet));
+                mends.push(Level::HELP.secondary_title(safe(message)).element(snippet));
             }
-            None => {}
         }
         let renderer = match anstream::AutoStream::choice(&std::io::stderr()) {
             anstream::ColorChoice::Never => Renderer::plain(),
             _ => Renderer::styled(),
         };
-        renderer.render(&[main].into_iter().chain(mend).collect::<Vec<_>>()) + "\n\n"
+        renderer.render(&[main].into_iter().chain(mends).collect::<Vec<_>>()) + "\n\n"
     }
 }
 

@@ -11,8 +11,8 @@ mod trial;
 
 use crate::typing::{Failure, Outcome};
 use claim::Unproved;
-pub use diagnostic::clipped;
-use diagnostic::{Diagnostic, Page};
+use diagnostic::Page;
+pub use diagnostic::{Diagnostic, Edit, Help, clipped};
 use mast_syntax::term::{Def, Named, Program, Term, TermId};
 use mast_syntax::{Claim, Source};
 use mast_verify::command::report::Problem;
