@@ -57,7 +57,8 @@ Section Chances.
           Some (invoke depth other (number <? earlier_escapes) callee values, [])
       | LAll, KReturn case _, false => Some (required (is_success it case), [])
       | LAll, _, false => Some (Granted, map (into []) (children p))
-      | LArm arm, KCoin _, false =>
+      | LArm arm, KCoin odds, false =>
+          try _ := nth_error odds arm in
           try child := nth_error (children p) arm in Some (Granted, [into [] child])
       | LRange piece low high, KDraw cuts, false =>
           try child := nth_error (children p) piece in
