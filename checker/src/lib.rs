@@ -23,8 +23,8 @@ pub mod symbolic;
 #[doc(hidden)]
 pub mod verdict;
 
-use command::files;
 use command::report::{FileReport, Problem};
+use command::{files, imports};
 use mast_syntax::{limits, text};
 use std::{fmt, path::Path};
 use verdict::Rules;
@@ -69,12 +69,17 @@ pub fn verify_file(path: impl AsRef<Path>) -> Result<Vec<Claim>, Error> {
 }
 
 /// Checks every claim of a source against a certificate, both given as the bytes of their files.
+/// The source may use `std`, but no other file.
 pub fn verify(source: &[u8], certificate: &[u8]) -> Result<Vec<Claim>, Error> {
     conclude(Path::new("source"), || {
         if source.len() as u64 > limits::SOURCE_BYTES {
             return FileReport::failed(Problem::source(files::too_large(limits::SOURCE_BYTES)));
         }
-        command::verify_text(&text::decode(source), Ok(certificate), Rules::All)
+        command::verify_text(
+            &imports::link_alone(&text::decode(source)),
+            Ok(certificate),
+            Rules::All,
+        )
     })
 }
 

@@ -87,6 +87,10 @@ impl Printer<'_> {
         }
     }
 
+    fn is_hidden(&self, type_name: &str) -> bool {
+        self.in_outcome && self.types.ambiguous.contains(type_name)
+    }
+
     fn ty(&mut self, ty: Ty, place: Place) {
         if self.text.len() > LONGEST {
             return;
@@ -97,6 +101,9 @@ impl Printer<'_> {
                     _ if nat.as_literal().is_some() && size.terms().is_empty() => low.to_string(),
                     Some(high) if size.terms().is_empty() => format!("Nat[{low}..{high}]"),
                     Some(high) => format!("Nat{}[{low}..{high}]", superscript(size)),
+                    None if low.is_zero() && size.0.is_none() && self.is_hidden("Nat") => {
+                        "Nat^inf".into()
+                    }
                     None if low.is_zero() => format!("Nat{}", superscript(size)),
                     None => format!("Nat{}[{low}..]", superscript(size)),
                 }
@@ -105,14 +112,13 @@ impl Printer<'_> {
             Type::Opaque(n) => self.text += &letter(*n, "abcdefgh"),
             Type::Data(data, arguments, size) => {
                 let name = &self.types.data(*data).name;
-                let hidden =
-                    self.in_outcome && size.0.is_none() && self.types.ambiguous.contains(name);
+                let hidden = size.0.is_none() && self.is_hidden(name);
                 let size = if hidden { "^inf".to_owned() } else { superscript(size) };
                 self.applied(&format!("{name}{size}"), arguments, place);
             }
             Type::Shape(CONS, fields) => self.list(["(", " :: ", ")"], fields, Place::BeforeArrow),
             Type::Shape(ctor, fields) => match &self.types.ctor(*ctor).name[..] {
-                "" if fields.is_empty() => self.text += "Unit",
+                "" if fields.is_empty() && !self.is_hidden("Unit") => self.text += "Unit",
                 "" => self.list(["(", ", ", ")"], fields, Place::Free),
                 name if !self.in_outcome && self.types.ambiguous.contains(name) => {
                     self.outcomes(&surely(ty));

@@ -2,7 +2,8 @@
 
 use crate::call_claim::{Promise, Quantity};
 use crate::term::Op;
-use crate::{Num, Span};
+use crate::{Num, Span, linked};
+use std::ops::Range;
 
 pub type ExprId = usize;
 pub type PatId = usize;
@@ -95,10 +96,33 @@ pub enum Item<'a> {
     Def { private: bool, bindings: Vec<Binding<'a>> },
 }
 
-#[derive(Default)]
 pub struct File<'a> {
+    pub path: &'a str,
+    pub items: Range<usize>,
+    /// Earlier files, each once.
+    pub uses: Vec<usize>,
+}
+
+/// All the files of a linked text.
+#[derive(Default)]
+pub struct Tree<'a> {
+    pub files: Vec<File<'a>>,
     pub items: Vec<Item<'a>>,
     pub exprs: Vec<(Expr<'a>, Span)>,
     pub pats: Vec<(Pat<'a>, Span)>,
     pub types: Vec<(TypeExpr<'a>, Span)>,
+    /// The numerals that were written in quotes, in order.
+    pub characters: Vec<ExprId>,
+}
+
+impl File<'_> {
+    pub fn is_library(&self) -> bool {
+        self.path == linked::LIBRARY_PATH
+    }
+}
+
+impl Tree<'_> {
+    pub fn file_of(&self, item: usize) -> usize {
+        self.files.partition_point(|file| file.items.end <= item)
+    }
 }

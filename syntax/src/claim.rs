@@ -2,10 +2,10 @@
 
 use crate::call_claim::CallClaim;
 use crate::limits::{self, Limited};
-use crate::simple::{Head, Simple, SimpleTypes};
+use crate::simple::SimpleTypes;
 use crate::term::{Named, Program};
 use crate::types::{Law, Ty, Type, Types, surely};
-use crate::{Result, Size, Span};
+use crate::{Result, Span};
 use std::collections::HashMap;
 
 #[derive(Clone, Debug)]
@@ -20,16 +20,15 @@ pub struct Claim {
 
 pub fn claims(program: &Program, simple: &SimpleTypes, types: &mut Types) -> Result<Vec<Claim>> {
     let mut claims = Vec::new();
-    for group in &program.defs {
+    for group in program.defs.iter().filter(|def| def.own) {
         for (n, (_, sig)) in (0..).zip(&group.members) {
             let def = Named(group.group, n);
             let span = program.member(def).span;
             let stated = match sig {
                 Some(sig) => sig.law.clone(),
                 None if group.private => continue,
-                None => surely(span.within(unbounded(
+                None => surely(span.within(simple.unbounded(
                     simple.of_member(def),
-                    simple,
                     types,
                     &mut HashMap::new(),
                 ))?),
@@ -56,41 +55,14 @@ pub fn type_of_call(
     let variables = &mut HashMap::new();
     for var in &program.member(claim.call).parameters {
         let (ty, span) = (simple.of_var[*var as usize], program.var_spans[*var as usize]);
-        let ty = span.within(unbounded(ty, simple, types, variables))?;
+        let ty = span.within(simple.unbounded(ty, types, variables))?;
         if types.is_affine(ty) {
-            return Err(span.error("a variable of a claim may not hold a function"));
+            return Err(span.error(
+                "a variable of a claim may not hold a function; to give one, write it with `fun`",
+            ));
         }
     }
-    claim.span.within(unbounded(simple.of_member(claim.call), simple, types, variables))
-}
-
-/// All values of a simple type. Type variables are numbered as they first appear.
-fn unbounded(
-    ty: Simple,
-    simple: &SimpleTypes,
-    types: &mut Types,
-    variables: &mut HashMap<Simple, u32>,
-) -> Limited<Ty> {
-    let _level = limits::descend()?;
-    let (head, parts) = simple.view(ty);
-    let parts = parts
-        .iter()
-        .map(|part| unbounded(*part, simple, types, variables))
-        .collect::<Limited<Vec<_>>>()?;
-    Ok(match head {
-        Head::Nat | Head::Number => types.nat(Size::INFINITE),
-        Head::Int => types.add(Type::Int),
-        Head::Arrow => types.add(Type::Arrow(parts[0], surely(parts[1]))),
-        Head::Data(data) => {
-            // A claim is printed, with each name in full.
-            limits::spend(types.data(data).name.len())?;
-            types.whole(data, parts)
-        }
-        Head::Unknown | Head::Rigid(_) => {
-            let next = variables.len() as u32;
-            types.add(Type::Opaque(*variables.entry(simple.root(ty)).or_insert(next)))
-        }
-    })
+    claim.span.within(simple.unbounded(simple.of_member(claim.call), types, variables))
 }
 
 /// A caller's function may use what it is handed any number of times.

@@ -1,7 +1,8 @@
 //! Text to tokens.
 
 use crate::limits::{self, Limit, Limited};
-use crate::{Result, Span, text};
+use crate::linked::{self, File};
+use crate::{Result, Span, literal, text};
 use unicode_ident::{is_xid_continue, is_xid_start};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -12,6 +13,9 @@ pub enum Kind {
     Capitalised,
     Number,
     Decimal,
+    /// In double quotes.
+    Text,
+    Character,
     End,
 }
 
@@ -48,11 +52,18 @@ fn is_keyword(word: &str) -> bool {
     )
 }
 
-pub fn tokens(source: &str) -> Result<Vec<Token<'_>>> {
+/// Of the root of a linked text.
+pub fn tokens(linked: &str) -> Result<Vec<Token<'_>>> {
+    tokens_of(&linked::root(linked))
+}
+
+pub fn tokens_of<'a>(file: &File<'a>) -> Result<Vec<Token<'a>>> {
+    let source = file.text;
+    let place = |at, length| Span { start: file.start + at, end: file.start + at + length };
     if let Some((start, c, name)) =
         source.char_indices().find_map(|(at, c)| Some((at, c, text::deceptive(c)?)))
     {
-        return Err(Span { start, end: start + c.len_utf8() }.error(deceptive(c, name)));
+        return Err(place(start, c.len_utf8()).error(deceptive(c, name)));
     }
     let mut tokens = Vec::with_capacity(source.len() / 4);
     let (mut start, mut last_end) = (0, 0);
@@ -64,22 +75,25 @@ pub fn tokens(source: &str) -> Result<Vec<Token<'_>>> {
         } else if rest.starts_with("--") {
             start += prefix(rest, |c| c != '\n');
         } else {
-            let place = |length| Span { start, end: start + length };
-            let (kind, length) =
-                token(rest, c).ok_or_else(|| place(c.len_utf8()).error(stray(c)))?;
+            let (kind, length) = match c {
+                '"' => (Kind::Text, literal::scan(rest, file.start + start)?.1),
+                '\'' => (Kind::Character, literal::scan(rest, file.start + start)?.1),
+                _ => token(rest, c).ok_or_else(|| place(start, c.len_utf8()).error(stray(c)))?,
+            };
             let text = match &rest[..length] {
                 "⊕" => "(+)",
                 "→" => "->",
                 "λ" => "\\",
                 text => text,
             };
-            place(length).within(check_limits(kind, length, tokens.len()))?;
-            tokens.push(Token { kind, text, span: place(length) });
+            let span = place(start, length);
+            span.within(check_limits(kind, length, tokens.len()))?;
+            tokens.push(Token { kind, text, span });
             start += length;
             last_end = start;
         }
     }
-    tokens.push(Token { kind: Kind::End, text: "", span: Span { start: last_end, end: last_end } });
+    tokens.push(Token { kind: Kind::End, text: "", span: place(last_end, 0) });
     Ok(tokens)
 }
 
@@ -138,6 +152,9 @@ fn stray(c: char) -> String {
         '\0' => "unexpected NUL byte; UTF-16 needs a byte-order mark".into(),
         char::REPLACEMENT_CHARACTER => {
             "bytes outside a comment are not valid UTF-8 or UTF-16".into()
+        }
+        '“' | '”' | '„' | '‘' | '’' => {
+            format!("unexpected character `{c}` (U+{:04X}); quotes are `\"` and `'`", u32::from(c))
         }
         _ if is_invisible(c) => deceptive(c, "invisible character"),
         _ => format!("unexpected character `{c}` (U+{:04X})", u32::from(c)),

@@ -11,6 +11,8 @@ mod coverage;
 mod family;
 pub mod lexer;
 pub mod limits;
+pub mod linked;
+mod literal;
 mod lower;
 mod number;
 mod parser;
@@ -25,8 +27,8 @@ pub use family::Families;
 pub use number::Num;
 pub use size::{Form, Size, SizeVar};
 
-/// A range of bytes in the decoded text.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+/// A range of bytes in the linked text.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Span {
     pub start: usize,
     pub end: usize,
@@ -65,19 +67,42 @@ pub struct Source {
     pub call_claims: Vec<call_claim::CallClaim>,
 }
 
-/// Parses, scopes and simply types decoded text. Needs the stack of [`limits::with_stack`].
+/// Parses, scopes and simply types a [`linked`] text. Needs the stack of [`limits::with_stack`].
 pub fn read(text: &str) -> Result<Source> {
     limits::with_work(limits::READING_WORK, || {
-        let file = parser::parse(&lexer::tokens(text)?)?;
-        let (mut program, mut types, mut call_claims, notes) = lower::lower(&file)?;
-        let written_types = types.all().len();
-        let simple = simple::infer(&program, &types, &call_claims, &notes)?;
-        simple.mark_differences(&mut program);
-        coverage::check(&program, &types)?;
-        let claims = claim::claims(&program, &simple, &mut types)?;
-        for claim in &mut call_claims {
-            claim.ty = claim::type_of_call(claim, &program, &simple, &mut types)?;
+        let tree = parser::parse(text)?;
+        let root = tree.files.len() - 1;
+        // A fault in a file that is used is reported even where nothing leads to it.
+        let used: Vec<_> = (0..root).filter(|file| !tree.files[*file].is_library()).collect();
+        if !used.is_empty() {
+            source_of(&tree, &used)?;
         }
-        Ok(Source { program, types, written_types, simple, claims, call_claims })
+        source_of(&tree, &[root])
     })
+}
+
+/// These files, with as much of the others as they use.
+fn source_of(tree: &ast::Tree, files: &[usize]) -> Result<Source> {
+    let names = lower::Names::new(tree)?;
+    let mut declarations = lower::Declarations::new(tree, &names, files)?;
+    let mut findings = None;
+    let (mut program, mut call_claims, written_types, simple) = loop {
+        let (program, claims, notes) = lower::lower(&mut declarations, files, findings.as_ref())?;
+        let written_types = declarations.types.all().len();
+        let (simple, found) = simple::infer(&program, &mut declarations.types, &claims, &notes)?;
+        if found.is_empty() {
+            break (program, claims, written_types, simple);
+        }
+        if findings.replace(found).is_some() {
+            return Err(Span::default().error("the types of comparisons do not settle"));
+        }
+    };
+    let mut types = declarations.finish();
+    simple.mark_differences(&mut program);
+    coverage::check(&program, &types)?;
+    let claims = claim::claims(&program, &simple, &mut types)?;
+    for claim in &mut call_claims {
+        claim.ty = claim::type_of_call(claim, &program, &simple, &mut types)?;
+    }
+    Ok(Source { program, types, written_types, simple, claims, call_claims })
 }

@@ -5,7 +5,11 @@
 use std::cell::Cell;
 use std::{fmt, fs, io, thread};
 
+/// Of a source and the files that it uses, together; so are `TOKENS` and `USES`.
 pub const SOURCE_BYTES: u64 = 8 << 20;
+pub const USES: usize = 10_000;
+/// Of a chain of files that each use the next.
+pub const USE_DEPTH: usize = 100;
 pub const CERTIFICATE_BYTES: u64 = 32 << 20;
 /// CBOR items in a certificate.
 pub const ITEMS: u64 = 8_000_000;
@@ -18,6 +22,8 @@ pub const DIGITS: usize = 1_000;
 pub const BITS: u64 = 4_096;
 /// Of a power in a claim.
 pub const EXPONENT: u32 = 100;
+/// The recursive types that one `==` may meet.
+pub const COMPARED_TYPES: usize = 100;
 pub const READING_WORK: u64 = 20_000_000;
 pub const CHECKING_WORK: u64 = 30_000_000;
 /// Enough for `NESTING` levels; unoptimised frames are larger.

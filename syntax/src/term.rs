@@ -147,6 +147,10 @@ pub struct Sig {
 pub struct Def {
     pub group: GroupId,
     pub private: bool,
+    /// False of a def of another file, and of a copy that compares other types. Such a def is
+    /// private, and has no claim even if it has a sig.
+    #[serde(skip_serializing_if = "bool::clone")]
+    pub own: bool,
     /// For each member, its name and `sig`.
     pub members: Vec<(String, Option<Sig>)>,
     /// Its own group and the local ones inside it.
@@ -169,6 +173,9 @@ pub struct Program {
     /// Where each variable is named; empty for one that lowering made.
     #[serde(skip)]
     pub var_spans: Vec<Span>,
+    /// Each `Numeral` and `Succ` whose constant was written in quotes, in order.
+    #[serde(skip)]
+    pub characters: Vec<TermId>,
 }
 
 impl Program {

@@ -1,13 +1,18 @@
 //! Bytes to text, and text to places and safe output.
 
+use crate::linked::{self, File};
+
 /// Decodes UTF-8 or marked UTF-16, with every line end as LF. What cannot be decoded becomes
 /// U+FFFD, which only a comment may hold.
 pub fn decode(bytes: &[u8]) -> String {
-    let text = match bytes {
+    with_line_feeds(match bytes {
         [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes),
         [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes),
         [0xEF, 0xBB, 0xBF, rest @ ..] | rest => utf8(rest),
-    };
+    })
+}
+
+pub fn with_line_feeds(text: String) -> String {
     if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text }
 }
 
@@ -18,7 +23,7 @@ fn utf8(bytes: &[u8]) -> String {
         match chunk.invalid() {
             [] => {}
             // The no-break space of Latin-1 and Windows-1252.
-            [0xA0] => text.push(' '),
+            [0xA0] => text.push('\u{A0}'),
             _ => text.push(char::REPLACEMENT_CHARACTER),
         }
     }
@@ -46,8 +51,10 @@ pub fn deceptive(c: char) -> Option<&'static str> {
     })
 }
 
-/// Line and column of a byte offset, both from 1.
-pub fn position(text: &str, offset: usize) -> (usize, usize) {
+/// Line and column of a byte offset within its file, both from 1.
+pub fn position(linked: &str, offset: usize) -> (usize, usize) {
+    let File { text, start, .. } = linked::file_at(linked, offset);
+    let offset = offset.saturating_sub(start);
     let before = text.get(..offset).unwrap_or(text);
     let line_start = before.rfind('\n').map_or(0, |at| at + 1);
     (before.matches('\n').count() + 1, before[line_start..].chars().count() + 1)

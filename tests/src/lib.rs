@@ -3,6 +3,7 @@
 pub mod probes;
 pub mod shapes;
 
+use mast_verify::command::files;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 use std::sync::OnceLock;
@@ -40,10 +41,10 @@ pub fn tool(name: &str) -> Option<Command> {
     found.then(|| Command::new(name))
 }
 
-/// The path and the text of each source below a folder of the checkout.
+/// The path and the linked text of each source below a folder of the checkout.
 pub fn sources(folder: &str) -> Vec<(PathBuf, String)> {
-    let entries = mast_verify::command::files::find(&[root().join(folder)]);
-    let read = |path: &Path| (path.to_owned(), fs::read_to_string(path).unwrap());
+    let entries = files::find(&[root().join(folder)]);
+    let read = |path: &Path| (path.to_owned(), files::read_source(path).unwrap());
     entries.iter().map(|entry| read(entry.path())).collect()
 }
 

@@ -1,5 +1,6 @@
 //! Finding and reading sources and certificates.
 
+use super::imports;
 use mast_syntax::{limits, text};
 use std::collections::HashSet;
 use std::fs::{self, File};
@@ -123,10 +124,17 @@ fn read(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
     if bytes.len() as u64 > limit { Err(io::Error::other(too_large(limit))) } else { Ok(bytes) }
 }
 
+pub fn decoded(path: &Path) -> io::Result<String> {
+    read(path, limits::SOURCE_BYTES).map(|bytes| text::decode(&bytes))
+}
+
+pub fn read_text(path: &Path) -> Result<String, String> {
+    decoded(path).map_err(|error| format!("cannot read this file: {error}"))
+}
+
+/// A source, linked with all that it uses.
 pub fn read_source(path: &Path) -> Result<String, String> {
-    let bytes = read(path, limits::SOURCE_BYTES)
-        .map_err(|error| format!("cannot read this file: {error}"))?;
-    Ok(text::decode(&bytes))
+    read_text(path).map(|text| imports::link(path, &text, &decoded))
 }
 
 pub fn read_certificate(source: &Path) -> Result<Vec<u8>, String> {

@@ -1,9 +1,11 @@
 //! `mast-verify`: from paths to a verdict.
 
 pub mod files;
+pub mod imports;
 pub mod lowered;
 pub mod parallel;
 pub mod report;
+pub mod used;
 
 use crate::verdict::{self, Rules};
 use crate::{Claim, show};
@@ -72,8 +74,9 @@ pub fn main() -> ExitCode {
     let (rules, Arguments { paths, format, quiet, jobs, .. }) = (arguments.rules(), arguments);
     let mut output = Output::new(format, quiet, ["verified", "rejected"]);
     let entries = files::find(&paths);
+    let used = used::Used::by(&paths);
     let check = |entry: &Entry| match entry {
-        Entry::Source(path) => verify_path(path, rules),
+        Entry::Source(path) => used.excuse(path, verify_path(path, rules)),
         Entry::Orphan(_) => FileReport::failed(Problem::certificate(files::ORPHAN)),
         Entry::Unreadable(_, why) => FileReport::failed(Problem::source(why)),
     };
@@ -145,7 +148,7 @@ pub fn read_both(
 pub fn read(text: &str) -> Result<Source, mast_syntax::Error> {
     let source = mast_syntax::read(text)?;
     if source.claims.is_empty() && source.call_claims.is_empty() {
-        let message = "nothing to check: no def here is public or has a sig".into();
+        let message = used::NOTHING_TO_CHECK.into();
         return Err(mast_syntax::Error { span: Default::default(), message });
     }
     Ok(source)

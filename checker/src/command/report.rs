@@ -1,8 +1,8 @@
 //! What both commands print, and their exit code.
 
 use crate::Claim;
-use mast_syntax::Span;
 use mast_syntax::text::{self, printable};
+use mast_syntax::{Span, linked};
 use serde_json::{Value, json};
 use std::any::Any;
 use std::collections::BTreeMap;
@@ -57,8 +57,15 @@ impl Problem {
         Problem { code: 1, ..Problem::source(message) }
     }
 
+    /// A place in another file is put at the `@use` that leads there, with the way in the message.
     pub fn at(self, text: &str, span: Option<Span>) -> Problem {
-        Problem { place: span.map(|span| text::position(text, span.start)), ..self }
+        let trail = span.map_or(Vec::new(), |span| linked::trail(text, span.start));
+        let way = trail.iter().skip(1).map(|offset| {
+            let (line, column) = text::position(text, *offset);
+            format!("in {}:{line}:{column}: ", linked::file_at(text, *offset).path)
+        });
+        let place = trail.first().map(|offset| text::position(text, *offset));
+        Problem { place, message: way.collect::<String>() + &self.message, ..self }
     }
 
     pub fn located(&self, path: &Path) -> String {

@@ -11,7 +11,7 @@ fn decoding() {
         (b"\xFE\xFF\x03\xBB\xD8\x35\xDC\x65", "λ𝑥"),
         (b"\xFF\xFEa\0b", "a\u{FFFD}"),
         (b"\xFF\xFE\0\xD8\n\0", "\u{FFFD}\n"),
-        (b"a\xA0b", "a b"),
+        (b"a\xA0b", "a\u{A0}b"),
         (b"\xE9\nb", "\u{FFFD}\nb"),
         (b"", ""),
     ];

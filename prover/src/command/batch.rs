@@ -3,6 +3,7 @@
 use super::{guard, progress, prove};
 use mast_verify::command::files::{self, Entry};
 use mast_verify::command::report::{FileReport, Output, Problem};
+use mast_verify::command::used::Used;
 use mast_verify::command::{Arguments, parallel};
 use mast_verify::verdict::Rules;
 use std::path::Path;
@@ -12,10 +13,13 @@ pub fn prove(entries: &[Entry], arguments: &Arguments) -> ExitCode {
     let new_output = || Output::new(arguments.format, arguments.quiet, ["proved", "unproved"]);
     // Warnings have an output of their own, so that the summary counts only sources.
     let (mut output, mut warnings) = (new_output(), new_output());
+    let used = Used::by(&arguments.paths);
     let started = progress::during(entries.len(), |progress| {
         let work = |entry: &Entry| {
             let task = progress.start(entry.path());
-            report(entry, arguments.rules(), |done, claims| task.advance(done, claims))
+            let report =
+                report(entry, arguments.rules(), |done, claims| task.advance(done, claims));
+            used.excuse(entry.path(), report)
         };
         parallel::in_order(entries, arguments.jobs, work, |entry, report| {
             let output = if is_orphan(entry) { &mut warnings } else { &mut output };

@@ -23,7 +23,7 @@ pub struct Arguments {
 }
 
 pub fn main(Arguments { file }: Arguments) -> ExitCode {
-    let program = files::read_source(&file).map_err(Problem::source).and_then(|text| {
+    let program = files::read_text(&file).map_err(Problem::source).and_then(|text| {
         translate(&text).map_err(|error| {
             let place = (error.span != Span::default()).then_some(error.span);
             Problem::source(error.message).at(&text, place)

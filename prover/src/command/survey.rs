@@ -135,7 +135,7 @@ fn judge(path: &Path) -> (Verdict, Duration) {
 
 /// The translation and its certificate, or the verdict if there is none.
 fn certify(path: &Path) -> Result<(String, Vec<u8>), Verdict> {
-    let system = files::read_source(path).map_err(Verdict::Unreadable)?;
+    let system = files::read_text(path).map_err(Verdict::Unreadable)?;
     let program = translate(&system).map_err(|error| Verdict::NotImported(error.message))?;
     let certificate = prove::certificate_of(&program);
     Ok((program, certificate.ok_or(Verdict::Maybe)?))

@@ -22,7 +22,8 @@ const REST_PER_SEARCH: u32 = 20;
 const SETTLING: Duration = Duration::from_millis(50);
 const WAITING: &str = "watching for changes; Ctrl-C stops\n\n";
 
-/// The time tells of a change that was undone; the hash, of one within a tick of a coarse clock.
+/// The time tells of a change that was undone; the hash, of one within a tick of a coarse clock,
+/// or in a file that this one uses.
 #[derive(PartialEq)]
 struct Stamp(Option<SystemTime>, u64);
 

@@ -2,6 +2,7 @@
 
 use annotate_snippets::{AnnotationKind, Level, Patch, Renderer, Snippet};
 use mast_syntax::Span;
+use mast_syntax::linked::{self, File};
 use mast_syntax::text::{deceptive, printable};
 use mast_verify::command::report::Problem;
 use std::path::Path;
@@ -91,6 +92,8 @@ pub fn clipped(text: &str, most: usize) -> String {
 pub struct Page<'a> {
     path: &'a Path,
     text: &'a str,
+    root: File<'a>,
+    /// Those of the root.
     line_starts: Vec<usize>,
     /// The last place asked for, as places on one long line mostly come in order.
     last_column: (usize, usize),
@@ -98,8 +101,10 @@ pub struct Page<'a> {
 
 impl<'a> Page<'a> {
     pub fn new(path: &'a Path, text: &'a str) -> Page<'a> {
-        let line_starts = [0].into_iter().chain(text.match_indices('\n').map(|(at, _)| at + 1));
-        Page { path, text, line_starts: line_starts.collect(), last_column: (0, 1) }
+        let root = linked::root(text);
+        let later = root.text.match_indices('\n').map(|(at, _)| root.start + at + 1);
+        let line_starts = [root.start].into_iter().chain(later).collect();
+        Page { path, text, root, line_starts, last_column: (root.start, 1) }
     }
 
     fn position(&mut self, offset: usize) -> (usize, usize) {
@@ -117,13 +122,16 @@ impl<'a> Page<'a> {
         if let Some(help) = &diagnostic.help {
             message += &format!("; {}", clipped(&help.message, LONGEST_MESSAGE));
         }
-        let place = diagnostic.labels.first().map(|(span, _)| self.position(span.start));
-        Problem {
+        let problem = Problem {
             code,
-            place,
-            message,
-            rendered: None,
             details: Some(Arc::new(diagnostic.clone())),
+            ..Problem::source(message)
+        };
+        match diagnostic.labels.first().map(|(span, _)| *span) {
+            Some(span) if span.start >= self.root.start => {
+                Problem { place: Some(self.position(span.start)), ..problem }
+            }
+            span => problem.at(self.text, span),
         }
     }
 
@@ -138,23 +146,33 @@ impl<'a> Page<'a> {
     fn draw(&self, diagnostic: &Diagnostic) -> String {
         let Diagnostic { title, labels, notes, .. } = diagnostic;
         let safe = |message: &str| printable(&clipped(message, LONGEST_MESSAGE));
-        let (text, path) = (harmless(self.text), printable(&self.path.to_string_lossy()));
-        let annotations = labels.iter().enumerate().map(|(n, (span, label))| {
+        let text = harmless(self.text);
+        let mut by_file: Vec<(File, Vec<_>)> = Vec::new();
+        let used = labels.first().map_or(Vec::new(), |(span, _)| self.uses_leading_to(*span));
+        for (n, (span, label)) in labels.iter().chain(&used).enumerate() {
+            let file = linked::file_at(self.text, span.start);
             let kind = if n == 0 { AnnotationKind::Primary } else { AnnotationKind::Context };
-            kind.span(span.start..span.end).label((!label.is_empty()).then(|| safe(label)))
-        });
-        let snippet = Snippet::source(&text).path(&path).annotations(annotations);
+            let annotation =
+                kind.span(within(&file, *span)).label((!label.is_empty()).then(|| safe(label)));
+            match by_file.iter_mut().find(|(known, _)| known.start == file.start) {
+                Some((_, annotations)) => annotations.push(annotation),
+                None => by_file.push((file, vec![annotation])),
+            }
+        }
+        let snippets =
+            by_file.into_iter().map(|(file, all)| self.snippet(&text, file).annotations(all));
         let mut main = Level::ERROR
             .primary_title(safe(title))
-            .element(snippet)
+            .elements(snippets)
             .elements(notes.iter().map(|note| Level::NOTE.message(safe(note))));
         let mut mends = Vec::new();
         for Help { message, edits } in diagnostic.advice() {
             if edits.is_empty() {
                 main = main.element(Level::HELP.message(safe(message)));
             } else {
-                let patches = edits.iter().map(|(span, new)| Patch::new(span.start..span.end, new));
-                let snippet = Snippet::source(&text).path(&path).patches(patches);
+                let file = linked::file_at(self.text, edits[0].0.start);
+                let patches = edits.iter().map(|(span, new)| Patch::new(within(&file, *span), new));
+                let snippet = self.snippet(&text, file).patches(patches);
                 mends.push(Level::HELP.secondary_title(safe(message)).element(snippet));
             }
         }
@@ -164,6 +182,23 @@ impl<'a> Page<'a> {
         };
         renderer.render(&[main].into_iter().chain(mends).collect::<Vec<_>>()) + "\n\n"
     }
+
+    /// `text` is the harmless copy of the linked text.
+    fn snippet<'t, T: Clone>(&self, text: &'t str, file: File) -> Snippet<'t, T> {
+        let is_root = file.start == self.root.start;
+        let path = if is_root { printable(&self.path.to_string_lossy()) } else { file.path.into() };
+        Snippet::source(&text[file.start..][..file.text.len()]).path(path)
+    }
+
+    /// The `@` of each `@use` on the way to a place, the nearest first.
+    fn uses_leading_to(&self, place: Span) -> Vec<(Span, String)> {
+        let trail = linked::trail(self.text, place.start).into_iter().rev().skip(1);
+        trail.map(|start| (Span { start, end: start + 1 }, "used here".into())).collect()
+    }
+}
+
+fn within(file: &File, span: Span) -> std::ops::Range<usize> {
+    span.start - file.start..span.end - file.start
 }
 
 /// The text with a mark for each byte of a character that a terminal would act on, so that

@@ -2,7 +2,7 @@
 
 use super::diagnostic::{Diagnostic, Help, edited};
 use mast_syntax::lexer::{self, Kind, Token};
-use mast_syntax::{Error, Span};
+use mast_syntax::{Error, Span, linked};
 use std::collections::BTreeSet;
 
 /// A suggestion is tried by reading the file again, which a huge one is spared.
@@ -27,11 +27,10 @@ const SYMBOLS: &[(&[&str], &str)] = &[
     (&["/=", "<>", "!=="], "write `!=` for \"not equal\""),
     (&["==="], "write `==` for \"equal\""),
     (&[":="], "write `=`, not `:=`"),
-    (&["++", "@"], "there is no operator that joins lists: define `append` by recursion"),
-    (&["**"], "there is no power operator: define it by recursion"),
+    (&["++"], "no operator joins lists: `@use std` has `append`"),
+    (&["**"], "there is no power operator: `@use std` has `power`"),
     (&["!"], "write `not x`"),
     (&["&"], "write `&&` for \"and\""),
-    (&["\"", "'"], "there are no strings or characters: declare a `data` type"),
     (&["$"], "there is no `$`: use brackets"),
 ];
 
@@ -44,14 +43,19 @@ const WORDS: &[(&[&str], &str)] = &[
     (&["or"], "write `||` for \"or\""),
     (&["mod"], "write `%` for the remainder"),
     (&["div"], "write `/` for the quotient"),
-    (&["while", "for", "loop"], "there are no loops: write a recursive `def`"),
+    (
+        &["while", "for", "loop"],
+        "write a recursive `def`, or call `while` or `repeat` of `@use std`",
+    ),
     (&["where"], "there is no `where`: write `let name x = … in body`"),
     (&["type", "enum"], "a type is declared as `data Name = A | B Nat`"),
     (&["random", "rand", "coin"], "chance comes from `flip p`, `uniform n`, `(+)` and `choose`"),
-    (&["Int", "Integer", "Natural"], "the only numbers are the naturals, `Nat`"),
+    (&["Integer", "Natural"], "the numbers are `Nat` and `Int`"),
+    (&["String", "Char"], "a character is a `Nat`, and a string is a `List Nat`"),
+    (&["import", "include", "use"], "write `@use std` or `@use \"path.mast\"`"),
     (&["Nil", "Cons"], "lists are written `[]` and `x :: rest`"),
     (&["Z", "Zero", "Succ"], "naturals are written `0` and `S n`"),
-    (&["Some", "None", "Just", "Nothing"], "declare it first: `data Option a = None | Some a`"),
+    (&["Some", "None", "Just", "Nothing"], "`@use std` has `data Option a = None | Some a`"),
 ];
 
 pub fn explain(text: &str, error: &Error) -> Diagnostic {
@@ -95,7 +99,7 @@ fn habit(text: &str, Error { span, message }: &Error) -> Option<&'static str> {
         "::" if expects("`:`") => Some("a sig is written `sig name : type`"),
         "rec" if expects("a name") => Some("every `def` may call itself: leave out `rec`"),
         "let" | "fun" if expects("`def`") => Some(DEF),
-        "-" if expects("an expression") => Some("there are no negative numbers"),
+        _ if expects("`use`") => hint(SYMBOLS, |symbol| symbol == "++"),
         "and" => Some("write `&&` for \"and\""),
         "then" if recent.contains(&"elif") => Some("write `else if`"),
         "]" if before.ends_with('%') => {
@@ -116,9 +120,34 @@ fn habit(text: &str, Error { span, message }: &Error) -> Option<&'static str> {
     }
 }
 
+fn tokens_around<'a>(text: &'a str, error: &Error) -> Option<Vec<Token<'a>>> {
+    let file = linked::file_at(text, error.span.start);
+    lexer::tokens_of(&file).ok().filter(|_| text.len() <= LONGEST_TEXT)
+}
+
+/// Where a name is defined, though it is not in sight.
+fn defined_elsewhere(text: &str, name: &str, place: Span) -> Option<String> {
+    let defines = |file: &linked::File| {
+        let tokens = lexer::tokens_of(file).ok()?;
+        let is_definition =
+            |it: &[Token]| matches!(it[0].text, "def" | "data") && it[1].text == name;
+        let at = tokens.windows(2).position(is_definition)?;
+        Some(at > 0 && tokens[at - 1].text == "private")
+    };
+    if defines(&linked::File::alone(linked::LIBRARY)) == Some(false) {
+        return Some(format!("the library has `{name}`: write `@use std`"));
+    }
+    let mut others = linked::files(text);
+    others.retain(|file| file.start + file.text.len() < place.start);
+    others.iter().find_map(|file| match defines(file)? {
+        true => Some(format!("`{name}` is private in {}", file.path)),
+        false => Some(format!("{} has `{name}`, but only a file's own `@use` counts", file.path)),
+    })
+}
+
 fn unknown_name(text: &str, error: &Error) -> Option<Help> {
     let name = error.message.split('`').nth(1)?;
-    let tokens = lexer::tokens(text).ok().filter(|_| text.len() <= LONGEST_TEXT)?;
+    let tokens = tokens_around(text, error)?;
     let is_name = |token: &&Token| token.text == name && token.span.start >= error.span.start;
     let place = tokens.iter().find(is_name)?.span;
     let defined_later = tokens.windows(2).any(|pair| {
@@ -130,13 +159,14 @@ fn unknown_name(text: &str, error: &Error) -> Option<Help> {
         )));
     }
     let foreign = || hint(WORDS, |word| word == name).map(Help::saying);
-    foreign().or_else(|| similar(text, &tokens, name, place))
+    let elsewhere = defined_elsewhere(text, name, place).map(Help::saying);
+    elsewhere.or_else(foreign).or_else(|| similar(text, &tokens, name, place))
 }
 
 /// A word shortly before the error that is one slip from a keyword, with which the file is read.
 fn misspelt_keyword(text: &str, error: &Error) -> Option<Help> {
     const NEAR: usize = 40;
-    let mut tokens = lexer::tokens(text).ok().filter(|_| text.len() <= LONGEST_TEXT)?;
+    let mut tokens = tokens_around(text, error)?;
     tokens.retain(|token| token.span.start <= error.span.start);
     let names = tokens.iter().rev().take(NEAR).filter(|it| it.kind == Kind::Name);
     let slips = names.filter(|it| (3..10).contains(&it.text.len())).flat_map(|token| {
@@ -153,7 +183,12 @@ fn suggestion(place: Span, word: &str) -> Help {
 /// The nearest name that is in scope there.
 fn similar(text: &str, tokens: &[Token], name: &str, place: Span) -> Option<Help> {
     const LONGEST_NAME: usize = 100;
-    let words = tokens.iter().filter(|token| matches!(token.kind, Kind::Name | Kind::Capitalised));
+    let used = linked::files(text).into_iter().filter(|it| it.start + it.text.len() < place.start);
+    let used: Vec<_> = used.flat_map(|file| lexer::tokens_of(&file).unwrap_or_default()).collect();
+    let words = tokens
+        .iter()
+        .chain(&used)
+        .filter(|token| matches!(token.kind, Kind::Name | Kind::Capitalised));
     let words: BTreeSet<&str> = words.map(|token| token.text).chain(BUILT_IN).collect();
     let (lower, length) = (name.to_lowercase(), name.chars().count());
     let mut near: Vec<(usize, &str)> = words

@@ -4,6 +4,7 @@ mod advice;
 mod claim;
 mod diagnostic;
 mod endless;
+mod imported;
 mod malformed;
 mod mend;
 mod odds;
@@ -57,7 +58,12 @@ pub fn unproved(
             problems.push((cause, page.brief(1, &unproved.titled(diagnostic))));
             continue;
         }
-        let diagnostic = unproved.cause();
+        let mut diagnostic = unproved.cause();
+        let place = diagnostic.labels.first().map(|(span, _)| *span);
+        if let Some(meaning) = place.and_then(|place| imported::dead_end(text, program, place)) {
+            (diagnostic.title, diagnostic.notes, diagnostic.help) = (meaning.into(), vec![], None);
+        }
+        imported::at_own_line(text, program, claim.def, &mut diagnostic);
         let cause = clipped(&diagnostic.title, 200);
         drawn += 1;
         let problem = if drawn <= MOST_INVESTIGATED && text.len() <= LONGEST_INVESTIGATED {

@@ -24,7 +24,7 @@ pub enum EntryError {
 }
 
 fn find(program: &Program, name: &str) -> Option<Named> {
-    program.defs.iter().find_map(|def| {
+    program.defs.iter().filter(|def| def.own).find_map(|def| {
         let member = def.members.iter().position(|(member, _)| member == name)?;
         Some(Named(def.group, member as u32))
     })

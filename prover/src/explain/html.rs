@@ -4,6 +4,7 @@ use super::derivation::{Node, Premise};
 use super::markup::escaped;
 use super::witness::{Argument, Table};
 use super::{Explanation, Lemma, Room, drawing, plot, rules_of};
+use mast_syntax::linked;
 
 /// Browsers flatten elements that nest more than a few hundred deep.
 pub const ROOM: Room = Room { depth: 60, width: usize::MAX };
@@ -47,7 +48,37 @@ summary { cursor: pointer } summary > h2 { display: inline }
 
 struct Page {
     html: String,
-    line_starts: Vec<usize>,
+    /// In the order of their starts.
+    lines: Vec<Line>,
+}
+
+struct Line {
+    start: usize,
+    anchor: String,
+    name: String,
+}
+
+/// Shows the source, and then each file that it uses.
+fn listing(text: &str, html: &mut String) -> Vec<Line> {
+    let mut lines = Vec::new();
+    for (back, file) in linked::files(text).iter().rev().enumerate() {
+        let (title, anchor, name) = match escaped(file.path) {
+            _ if back == 0 => ("Source".into(), String::new(), String::new()),
+            path => (path.clone(), format!("file{back}"), format!("{path}, ")),
+        };
+        *html += &format!("<h2>{title}</h2><pre>");
+        let mut start = file.start;
+        for (n, line) in (1..).zip(file.text.lines()) {
+            let (anchor, name) = (format!("{anchor}line{n}"), format!("{name}line {n}"));
+            let shown = escaped(&line.replace('\t', "    "));
+            *html += &format!("<span id=\"{anchor}\"><i>{n:>3}  </i>{shown}</span>");
+            lines.push(Line { start, anchor, name });
+            start += line.len() + 1;
+        }
+        *html += "</pre>";
+    }
+    lines.sort_by_key(|line| line.start);
+    lines
 }
 
 pub fn render(explanation: &Explanation) -> String {
@@ -62,19 +93,15 @@ pub fn render(explanation: &Explanation) -> String {
             escaped(reason)
         );
     }
-    html += "</ul><div class=\"beside\"><section><h2>Source</h2><pre>";
-    for (n, line) in (1..).zip(text.lines()) {
-        let line = escaped(&line.replace('\t', "    "));
-        html += &format!("<span id=\"line{n}\"><i>{n:>3}  </i>{line}</span>");
-    }
-    html += "</pre></section>\n";
+    html += "</ul><div class=\"beside\"><section>";
+    let lines = listing(text, &mut html);
+    html += "</section>\n";
     html.extend(
         plot::draw(explanation)
             .map(|plot| format!("<section><h2>Probability of having ended</h2>{plot}</section>")),
     );
     html += "</div>\n";
-    let line_starts = [0].into_iter().chain(text.match_indices('\n').map(|(at, _)| at + 1));
-    let mut page = Page { html, line_starts: line_starts.collect() };
+    let mut page = Page { html, lines };
     lemmas.iter().for_each(|lemma| page.lemma(lemma, lemmas.len() <= OPEN_LEMMAS));
     page.html + "</html>\n"
 }
@@ -127,9 +154,10 @@ impl Page {
     }
 
     fn node(&mut self, node: &Node, depth: usize) {
-        let line = self.line_starts.partition_point(|start| *start <= node.span.start);
+        let after = self.lines.partition_point(|line| line.start <= node.span.start);
+        let Line { anchor, name, .. } = &self.lines[after.saturating_sub(1)];
         let row = format!(
-            "<b>{}</b> {} <small>{} <a href=\"#line{line}\">line {line}</a></small>",
+            "<b>{}</b> {} <small>{} <a href=\"#{anchor}\">{name}</a></small>",
             escaped(node.rule),
             escaped(&node.judgement()),
             escaped(&node.detail)

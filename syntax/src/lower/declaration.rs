@@ -1,37 +1,28 @@
-//! Data declarations and sigs to types.
+//! Data types and constructors. Another file's data type is declared when it is first met.
 
-use crate::ast::{DataDecl, File, Item, SizeExpr, TUPLE, TypeExpr, TypeId};
+use super::names::{Names, Origin, Space};
+use super::written::{Place, Written, number};
+use crate::ast::{DataDecl, Item, TUPLE, Tree};
 use crate::limits::{self, Limited};
-use crate::types::{Ctor, CtorId, Data, DataId, LIST, Law, Nat, Ty, Type, Types, surely};
-use crate::{Num, Result, Size, Span};
-use std::collections::HashMap;
+use crate::types::{
+    BOOL, CONS, Ctor, CtorId, Data, DataId, FALSE, LIST, NIL, TRUE, Ty, Type, Types,
+};
+use crate::{Result, Span};
+use std::collections::{HashMap, HashSet};
 
 pub struct Declarations<'a> {
-    file: &'a File<'a>,
+    pub(super) tree: &'a Tree<'a>,
+    pub(super) names: &'a Names<'a>,
     pub types: Types,
-    datas: HashMap<&'a str, DataId>,
-    ctors: HashMap<&'a str, CtorId>,
+    /// The data types that a field of their own group mentions. Every circle of types has one.
+    pub(super) recursive: HashSet<DataId>,
+    /// The first data type of each item that is declared.
+    declared: HashMap<usize, DataId>,
     tuples: HashMap<usize, CtorId>,
-    /// The variables of the sig or data type at hand, numbered as they first appear.
-    type_variables: HashMap<&'a str, u32>,
-    size_variables: HashMap<&'a str, u32>,
+    pub(super) at_hand: Written<'a>,
 }
 
-/// Where a type is written.
-#[derive(Clone, Copy, PartialEq)]
-enum Place {
-    Field,
-    Sig,
-    /// In an outcome of a law, where a constructor hides a type of the same name.
-    Outcome,
-}
-
-fn number<'a>(variables: &mut HashMap<&'a str, u32>, name: &'a str) -> u32 {
-    let next = variables.len() as u32;
-    *variables.entry(name).or_insert(next)
-}
-
-fn check_count(name: &str, wanted: usize, given: usize, span: Span) -> Result<()> {
+pub(super) fn check_count(name: &str, wanted: usize, given: usize, span: Span) -> Result<()> {
     let plural = if wanted == 1 { "" } else { "s" };
     if wanted == given {
         Ok(())
@@ -41,17 +32,11 @@ fn check_count(name: &str, wanted: usize, given: usize, span: Span) -> Result<()
 }
 
 impl<'a> Declarations<'a> {
-    pub fn new(file: &'a File<'a>) -> Result<Self> {
-        let (datas, ctors, tuples, type_variables, size_variables) = Default::default();
-        let mut this = Declarations {
-            file,
-            types: Types::default(),
-            datas,
-            ctors,
-            tuples,
-            type_variables,
-            size_variables,
-        };
+    /// Declares the built-in data types, and all those of `files`.
+    pub fn new(tree: &'a Tree<'a>, names: &'a Names<'a>, files: &[usize]) -> Result<Self> {
+        let (types, declared, tuples, at_hand) = Default::default();
+        let recursive = HashSet::from([LIST]);
+        let mut this = Declarations { tree, names, types, recursive, declared, tuples, at_hand };
         let bool = this.add_data("Bool", 0);
         this.add_ctor("False", bool, Vec::new());
         this.add_ctor("True", bool, Vec::new());
@@ -60,35 +45,35 @@ impl<'a> Declarations<'a> {
         let rest = this.types.whole(LIST, vec![item]);
         this.add_ctor("[]", list, Vec::new());
         this.add_ctor("::", list, vec![(item, false), (rest, true)]);
-        for item in &file.items {
-            if let Item::Data(group) = item {
-                this.data_group(group)?;
-            }
+        for item in files.iter().flat_map(|file| tree.files[*file].items.clone()) {
+            this.data_group(item)?;
         }
-        let is_type =
-            |name: &&&str| this.datas.contains_key(**name) || matches!(**name, "Nat" | "Unit");
-        this.types.ambiguous =
-            this.ctors.keys().filter(is_type).map(|name| name.to_string()).collect();
         Ok(this)
     }
 
-    fn add_data(&mut self, name: &'a str, parameters: usize) -> DataId {
-        let data = self.types.datas.len() as DataId;
-        self.types.datas.push(Data { name: name.to_owned(), parameters, ctors: Vec::new() });
-        self.datas.insert(name, data);
-        data
+    pub fn finish(self) -> Types {
+        let mut types = self.types;
+        let named: HashSet<_> =
+            types.datas.iter().map(|data| &data.name[..]).chain(["Nat", "Unit"]).collect();
+        let ctors = types.ctors.iter().map(|ctor| &ctor.name);
+        types.ambiguous = ctors.filter(|name| named.contains(&name[..])).cloned().collect();
+        types
     }
 
-    fn add_ctor(&mut self, name: &'a str, data: DataId, fields: Vec<(Ty, bool)>) -> CtorId {
+    fn add_data(&mut self, name: &str, parameters: usize) -> DataId {
+        self.types.datas.push(Data { name: name.to_owned(), parameters, ctors: Vec::new() });
+        self.types.datas.len() as DataId - 1
+    }
+
+    fn add_ctor(&mut self, name: &str, data: DataId, fields: Vec<(Ty, bool)>) -> CtorId {
         let ctor = self.types.ctors.len() as CtorId;
         self.types.ctors.push(Ctor { name: name.to_owned(), data, fields });
         self.types.datas[data as usize].ctors.push(ctor);
-        self.ctors.insert(name, ctor);
         ctor
     }
 
     /// Tuples of each length are declared when first met.
-    fn tuple(&mut self, length: usize) -> Limited<CtorId> {
+    pub(super) fn tuple(&mut self, length: usize) -> Limited<CtorId> {
         if let Some(ctor) = self.tuples.get(&length) {
             return Ok(*ctor);
         }
@@ -100,152 +85,102 @@ impl<'a> Declarations<'a> {
         Ok(ctor)
     }
 
-    /// The constructor of this name, if `given` is its number of fields. `S` is `None`.
-    pub fn ctor(&mut self, name: &str, given: usize, span: Span) -> Result<Option<CtorId>> {
-        match (name, self.ctors.get(name)) {
-            (TUPLE, _) => span.within(self.tuple(given)).map(Some),
-            ("S", _) => check_count(name, 1, given, span).map(|()| None),
-            (_, Some(&ctor)) => check_count(name, self.types.ctor(ctor).fields.len(), given, span)
-                .map(|()| Some(ctor)),
-            (_, None) => Err(span.error(format!("unknown constructor `{name}`"))),
+    /// The constructor that `item` means, if `given` is its number of fields. `S` is `None`.
+    pub(super) fn ctor(
+        &mut self,
+        name: &str,
+        given: usize,
+        item: usize,
+        span: Span,
+    ) -> Result<Option<CtorId>> {
+        let ctor = match name {
+            TUPLE => span.within(self.tuple(given))?,
+            "S" => return check_count(name, 1, given, span).map(|()| None),
+            _ => (self.find_ctor(name, item, span)?)
+                .ok_or_else(|| span.error(format!("unknown constructor `{name}`")))?,
+        };
+        check_count(name, self.types.ctor(ctor).fields.len(), given, span).map(|()| Some(ctor))
+    }
+
+    pub(super) fn find_ctor(
+        &mut self,
+        name: &str,
+        item: usize,
+        span: Span,
+    ) -> Result<Option<CtorId>> {
+        Ok(Some(match name {
+            "False" => FALSE,
+            "True" => TRUE,
+            "[]" => NIL,
+            "::" => CONS,
+            _ => match self.names.find(Space::Ctor, name, item, span)? {
+                Some(origin) => {
+                    self.data(origin).map(|it| self.types.data(it).ctors[origin.ctor])?
+                }
+                None => return Ok(None),
+            },
+        }))
+    }
+
+    pub(super) fn find_data(
+        &mut self,
+        name: &str,
+        place: Place,
+        span: Span,
+    ) -> Result<Option<DataId>> {
+        let item = self.at_hand.item;
+        match (name, self.names.find(Space::Type, name, item, span)?) {
+            ("Bool", _) => Ok(Some(BOOL)),
+            ("List", _) => Ok(Some(LIST)),
+            (_, Some(origin)) if place == Place::Field && origin.item > item => {
+                Err(span.error(format!("unknown type `{name}`")))
+            }
+            (_, Some(origin)) => {
+                let data = self.data(origin)?;
+                self.recursive.extend((origin.item == item).then_some(data));
+                Ok(Some(data))
+            }
+            (_, None) => Ok(None),
         }
     }
 
-    fn data_group(&mut self, group: &'a [DataDecl<'a>]) -> Result<()> {
+    fn data(&mut self, origin: Origin) -> Result<DataId> {
+        self.data_group(origin.item)?;
+        Ok(self.declared[&origin.item] + origin.member as DataId)
+    }
+
+    fn data_group(&mut self, item: usize) -> Result<()> {
+        let (Item::Data(group), None) = (&self.tree.items[item], self.declared.get(&item)) else {
+            return Ok(());
+        };
+        let _level = group[0].name.span.within(limits::descend())?;
         let first = self.types.datas.len() as DataId;
         let ids = first..first + group.len() as DataId;
+        self.declared.insert(item, first);
         for DataDecl { name, parameters, .. } in group {
-            if self.datas.contains_key(name.text) || matches!(name.text, "Nat" | "Unit") {
-                return Err(name
-                    .span
-                    .error(format!("the type `{}` is already defined", name.text)));
-            }
             self.add_data(name.text, parameters.len());
         }
+        let interrupted = std::mem::take(&mut self.at_hand);
         for (data, DataDecl { parameters, ctors, .. }) in ids.clone().zip(group) {
-            self.type_variables = HashMap::new();
+            self.at_hand = Written::new(item);
             for (n, name) in (0..).zip(parameters) {
-                if number(&mut self.type_variables, name.text) != n {
-                    return Err(name
-                        .span
-                        .error(format!("the parameter `{}` is named twice", name.text)));
+                if number(&mut self.at_hand.type_variables, name.text) != n {
+                    let message = format!("the parameter `{}` is named twice", name.text);
+                    return Err(name.span.error(message));
                 }
             }
             for (name, declared) in ctors {
-                if self.ctors.contains_key(name.text) || name.text == "S" {
-                    return Err(name
-                        .span
-                        .error(format!("the constructor `{}` is already defined", name.text)));
-                }
                 let mut fields = Vec::new();
                 for field in declared {
                     let ty = self.ty(*field, Place::Field)?;
-                    fields.push((
-                        ty,
-                        matches!(&*self.types.get(ty), Type::Data(data, ..) if ids.contains(data)),
-                    ));
+                    let counts =
+                        matches!(&*self.types.get(ty), Type::Data(data, ..) if ids.contains(data));
+                    fields.push((ty, counts));
                 }
                 self.add_ctor(name.text, data, fields);
             }
         }
+        self.at_hand = interrupted;
         Ok(())
-    }
-
-    pub fn sig(&mut self, ty: TypeId) -> Result<Law> {
-        (self.type_variables, self.size_variables) = Default::default();
-        self.result(ty, Place::Sig)
-    }
-
-    fn result(&mut self, ty: TypeId, place: Place) -> Result<Law> {
-        let TypeExpr::Law(outcomes) = &self.file.types[ty].0 else {
-            return self.ty(ty, place).map(surely);
-        };
-        let (mut law, mut places) = (Law::new(), HashMap::new());
-        for (p, outcome) in outcomes {
-            let ty = self.ty(*outcome, Place::Outcome)?;
-            let at = *places.entry(ty).or_insert(law.len());
-            match law.get_mut(at) {
-                Some((sum, _)) => *sum = self.file.types[*outcome].1.within(sum.plus(p))?,
-                None => law.push((p.clone(), ty)),
-            }
-        }
-        Ok(law)
-    }
-
-    fn ty(&mut self, ty: TypeId, place: Place) -> Result<Ty> {
-        let &(ref written, span) = &self.file.types[ty];
-        let _level = span.within(limits::descend())?;
-        let ty = match written {
-            TypeExpr::Variable(name)
-                if place == Place::Field && !self.type_variables.contains_key(name) =>
-            {
-                return Err(span.error(format!("unknown type variable `{name}`")));
-            }
-            TypeExpr::Variable(name) => Type::Opaque(number(&mut self.type_variables, name)),
-            TypeExpr::Arrow(..) if place == Place::Field => {
-                return Err(span.error("a data declaration may not mention a function type"));
-            }
-            TypeExpr::Numeral(_) | TypeExpr::Named(_, Some(_), _) if place == Place::Field => {
-                return Err(span.error("a data declaration may not mention a size or a numeral"));
-            }
-            TypeExpr::Law(_) => return Err(span.error("a law may stand only as a result")),
-            TypeExpr::Arrow(from, to) => {
-                Type::Arrow(self.ty(*from, Place::Sig)?, self.result(*to, Place::Sig)?)
-            }
-            TypeExpr::Numeral(n) => Type::Nat(span.within(Nat::range(n.clone(), n.clone()))?),
-            TypeExpr::Named(name, size, arguments) => {
-                let size = size.as_ref().map(|size| span.within(self.size(size))).transpose()?;
-                let arguments =
-                    arguments.iter().map(|ty| self.ty(*ty, place)).collect::<Result<_>>()?;
-                self.named(name, size, arguments, place, span)?
-            }
-        };
-        Ok(self.types.add(ty))
-    }
-
-    fn named(
-        &mut self,
-        name: &str,
-        size: Option<Size>,
-        arguments: Vec<Ty>,
-        place: Place,
-        span: Span,
-    ) -> Result<Type> {
-        let given = arguments.len();
-        let data = self.datas.get(name).copied();
-        let ctor =
-            self.ctors.get(name).copied().filter(|_| size.is_none() && place != Place::Field);
-        let hides_type =
-            |ctor| place == Place::Outcome && self.types.ctor(ctor).fields.len() == given;
-        match (name, data, ctor) {
-            (TUPLE, ..) => Ok(Type::Shape(span.within(self.tuple(given))?, arguments)),
-            ("Unit", ..) if size.is_some() => Err(span.error("`Unit` takes no size")),
-            ("Unit", ..) => {
-                check_count(name, 0, given, span)?;
-                Ok(Type::Shape(span.within(self.tuple(0))?, arguments))
-            }
-            ("Nat", ..) => check_count(name, 0, given, span)
-                .map(|()| Type::Nat(Nat::below(size.unwrap_or(Size::INFINITE)))),
-            (_, _, Some(ctor)) if data.is_none() || hides_type(ctor) => {
-                self.ctor(name, given, span).map(|_| Type::Shape(ctor, arguments))
-            }
-            (_, Some(data), _) => check_count(name, self.types.data(data).parameters, given, span)
-                .map(|()| Type::Data(data, arguments, size.unwrap_or(Size::INFINITE))),
-            ("Int", ..) if size.is_some() => Err(span.error("`Int` takes no size")),
-            ("Int", ..) => check_count(name, 0, given, span).map(|()| Type::Int),
-            _ => Err(span.error(format!("unknown type `{name}`"))),
-        }
-    }
-
-    fn size(&mut self, written: &SizeExpr<'a>) -> limits::Limited<Size> {
-        let Some(terms) = written else {
-            return Ok(Size::INFINITE);
-        };
-        terms.iter().try_fold(Size::constant(Num::ZERO), |sum, (factor, name)| match name {
-            Some(name) => {
-                sum.plus_times(factor, &Size::variable(number(&mut self.size_variables, name), 0))
-            }
-            None => sum.plus(factor),
-        })
     }
 }

@@ -18,9 +18,9 @@ fn conversion(name: &str) -> Option<Conversion> {
     }
 }
 
-impl<'a> Lowerer<'a> {
+impl<'a> Lowerer<'a, '_> {
     pub(super) fn expression(&mut self, expr: ExprId) -> Result<TermId> {
-        let span = self.file.exprs[expr].1;
+        let span = self.tree.exprs[expr].1;
         let _level = span.within(limits::descend())?;
         let mut pending = Pending::new();
         let term = self.with_values(expr, &mut pending)?;
@@ -48,16 +48,16 @@ impl<'a> Lowerer<'a> {
     }
 
     fn with_values(&mut self, expr: ExprId, pending: &mut Pending) -> Result<TermId> {
-        let &(ref kind, span) = &self.file.exprs[expr];
+        let &(ref kind, span) = &self.tree.exprs[expr];
         let term = match kind {
             Expr::Name(_) | Expr::Fix(_) => return self.application(expr, &[], span, pending),
             Expr::Apply(head, arguments) => {
                 return self.application(*head, arguments, span, pending);
             }
-            Expr::Numeral(n) => Term::Numeral(n.clone()),
+            Expr::Numeral(n) => return Ok(self.add_constant(Term::Numeral(n.clone()), expr, span)),
             Expr::Construct(name, fields) => {
                 match (
-                    self.declarations.ctor(name, fields.len(), span)?,
+                    self.declarations.ctor(name, fields.len(), self.current.item, span)?,
                     self.values(fields, pending)?,
                 ) {
                     (Some(ctor), fields) => Term::Construct(ctor, fields),
@@ -72,7 +72,7 @@ impl<'a> Lowerer<'a> {
                 let (vars, body) = self.function(&parameters, body)?;
                 return Ok(self.lambdas(vars, body, span));
             }
-            Expr::Let(pattern, bound, body) => match self.file.pats[*pattern] {
+            Expr::Let(pattern, bound, body) => match self.tree.pats[*pattern] {
                 (Pat::Bind(name), name_span) => {
                     let bound = self.expression(*bound)?;
                     self.scoped(|this| {
@@ -101,19 +101,7 @@ impl<'a> Lowerer<'a> {
                     .collect::<Result<_>>()?,
             ),
             Expr::Operate(op, left, right) => {
-                match (op, &self.file.exprs[*left].0, &self.file.exprs[*right].0) {
-                    (Op::Add, _, Expr::Numeral(k)) => {
-                        Term::Succ(self.value(*left, pending)?, k.clone())
-                    }
-                    (Op::Add, Expr::Numeral(k), _) => {
-                        Term::Succ(self.value(*right, pending)?, k.clone())
-                    }
-                    _ => Term::Operate(
-                        *op,
-                        self.value(*left, pending)?,
-                        self.value(*right, pending)?,
-                    ),
-                }
+                return self.operation(*op, [*left, *right], span, pending);
             }
             Expr::Negate(operand) => {
                 Term::Convert(Conversion::Negate, self.value(*operand, pending)?)
@@ -123,15 +111,54 @@ impl<'a> Lowerer<'a> {
         Ok(self.add(term, span))
     }
 
+    fn operation(
+        &mut self,
+        op: Op,
+        [left, right]: [ExprId; 2],
+        span: Span,
+        pending: &mut Pending,
+    ) -> Result<TermId> {
+        if let [ty] = self.compared_at(span)?[..] {
+            let pair = [self.fresh(), self.fresh()];
+            for (var, operand) in pair.into_iter().zip([left, right]) {
+                pending.push((var, self.expression(operand)?));
+            }
+            return self.equality(op, ty, pair, span);
+        }
+        for (value, constant) in [(left, right), (right, left)] {
+            if let (Op::Add, Expr::Numeral(k)) = (op, &self.tree.exprs[constant].0) {
+                let sum = Term::Succ(self.value(value, pending)?, k.clone());
+                return Ok(self.add_constant(sum, constant, span));
+            }
+        }
+        let term = Term::Operate(op, self.value(left, pending)?, self.value(right, pending)?);
+        Ok(self.add(term, span))
+    }
+
+    /// Adds a term whose constant is that of `numeral`.
+    fn add_constant(&mut self, term: Term, numeral: ExprId, span: Span) -> TermId {
+        let term = self.add(term, span);
+        self.program.characters.extend(self.tree.characters.binary_search(&numeral).map(|_| term));
+        term
+    }
+
     fn lambdas(&mut self, vars: Vec<Var>, body: TermId, span: Span) -> TermId {
         vars.into_iter().rfold(body, |body, var| self.add(Term::Lambda(var, body), span))
     }
 
+    pub(super) fn as_conversion(&mut self, expr: ExprId) -> Result<Option<Conversion>> {
+        let (Expr::Name(name), span) = self.tree.exprs[expr] else { return Ok(None) };
+        match conversion(name) {
+            Some(_) if self.meaning(name, span)?.is_some() => Ok(None),
+            conversion => Ok(conversion),
+        }
+    }
+
     /// The function of an application as a value, and how many arguments it takes at once.
     fn head(&mut self, expr: ExprId, pending: &mut Pending) -> Result<(TermId, usize)> {
-        let &(ref kind, span) = &self.file.exprs[expr];
+        let &(ref kind, span) = &self.tree.exprs[expr];
         let (term, arity) = match kind {
-            Expr::Name(name) => match self.scope.get(name).copied() {
+            Expr::Name(name) => match self.meaning(name, span)? {
                 Some(Meaning::Var(var)) => (Term::Var(var), 0),
                 Some(Meaning::Name(named, arity)) => (Term::Name(named), arity),
                 Some(Meaning::Recur(_, 0)) => return Err(not_a_function(name, span)),
@@ -170,9 +197,7 @@ impl<'a> Lowerer<'a> {
         span: Span,
         pending: &mut Pending,
     ) -> Result<TermId> {
-        if let (&Expr::Name(name), &[operand]) = (&self.file.exprs[head].0, arguments)
-            && let Some(conversion) = conversion(name).filter(|_| !self.scope.contains_key(name))
-        {
+        if let (Some(conversion), &[operand]) = (self.as_conversion(head)?, arguments) {
             let operand = self.value(operand, pending)?;
             return Ok(self.add(Term::Convert(conversion, operand), span));
         }

@@ -2,17 +2,22 @@
 
 mod claim;
 mod declaration;
+mod equality;
 mod expression;
+mod item;
+mod names;
+mod written;
 
-use crate::ast::{Binding, Expr, ExprId, File, Item, Pat, PatId};
+use crate::ast::{Binding, Expr, ExprId, Pat, PatId, Tree};
 use crate::call_claim::CallClaim;
-use crate::simple::Notes;
+use crate::simple::{Findings, Notes};
 use crate::term::{
     Def, Group, GroupId, Member, Named, Op, Pattern, PatternId, Program, Sig, Term, TermId, Var,
 };
-use crate::types::Types;
 use crate::{Result, Span, limits};
-use declaration::Declarations;
+pub use declaration::Declarations;
+use item::Instance;
+pub use names::Names;
 use std::collections::HashMap;
 
 #[derive(Clone, Copy)]
@@ -25,64 +30,53 @@ enum Meaning {
     Program(Named),
 }
 
-struct Lowerer<'a> {
-    file: &'a File<'a>,
-    declarations: Declarations<'a>,
+struct Lowerer<'a, 'd> {
+    tree: &'a Tree<'a>,
+    names: &'a Names<'a>,
+    declarations: &'d mut Declarations<'a>,
+    findings: Option<&'d Findings>,
     program: Program,
+    claims: Vec<CallClaim>,
+    notes: Notes,
+    current: Instance,
+    /// What the names of each finished item stand for.
+    lowered: HashMap<Instance, Vec<Meaning>>,
+    /// What the current item mentions and is not lowered yet.
+    wanted: Vec<(Instance, Span)>,
+    /// The current item's own names, and the local ones.
     scope: HashMap<&'a str, Meaning>,
     /// Each name brought into scope, with what it hid.
     hidden: Vec<(&'a str, Option<Meaning>)>,
-    claim_variables: Vec<&'a str>,
-    notes: Notes,
 }
 
-pub fn lower<'a>(file: &'a File<'a>) -> Result<(Program, Types, Vec<CallClaim>, Notes)> {
-    let declarations = Declarations::new(file)?;
+/// Lowers the items of `files`, with `findings` if they were typed once before.
+pub fn lower(
+    declarations: &mut Declarations,
+    files: &[usize],
+    findings: Option<&Findings>,
+) -> Result<(Program, Vec<CallClaim>, Notes)> {
+    let (tree, names) = (declarations.tree, declarations.names);
     let mut lowerer = Lowerer {
-        file,
+        tree,
+        names,
         declarations,
+        findings,
         program: Program::default(),
+        claims: Vec::new(),
+        notes: Notes::default(),
+        current: Instance::default(),
+        lowered: HashMap::new(),
+        wanted: Vec::new(),
         scope: HashMap::new(),
         hidden: Vec::new(),
-        claim_variables: Vec::new(),
-        notes: Notes::default(),
     };
-    let mut call_claims = Vec::new();
-    let mut sigs = HashMap::new();
-    for item in &file.items {
-        match item {
-            Item::Data(_) => {}
-            Item::Claim(claim) => call_claims.push(lowerer.call_claim(claim)?),
-            Item::Sig(name, ty) => {
-                if sigs.insert(name.text, (name.span, *ty)).is_some() {
-                    return Err(name.span.error(format!("`{}` has two sigs", name.text)));
-                }
-            }
-            Item::Def { private, bindings } => {
-                let mut members = Vec::new();
-                for Binding { name, .. } in bindings {
-                    if lowerer.scope.contains_key(name.text) {
-                        return Err(name.span.error(format!("`{}` is defined twice", name.text)));
-                    }
-                    let sig = match sigs.remove(name.text) {
-                        Some((_, ty)) => {
-                            Some(Sig { law: lowerer.declarations.sig(ty)?, span: file.types[ty].1 })
-                        }
-                        None => None,
-                    };
-                    members.push((name.text.to_owned(), sig));
-                }
-                lowerer.def(*private, bindings, members)?;
-            }
-        }
+    for item in files.iter().flat_map(|file| tree.files[*file].items.clone()) {
+        lowerer.own_item(item)?;
     }
-    match sigs.iter().min_by_key(|(_, (span, _))| span.start) {
-        Some((name, (span, _))) => Err(span.error(format!("no def of `{name}` follows this sig"))),
-        None => Ok((lowerer.program, lowerer.declarations.types, call_claims, lowerer.notes)),
-    }
+    Ok((lowerer.program, lowerer.claims, lowerer.notes))
 }
 
-impl<'a> Lowerer<'a> {
+impl<'a> Lowerer<'a, '_> {
     // The limit on source size keeps every table far below 2^32 entries.
     fn add(&mut self, term: Term, span: Span) -> TermId {
         limits::charge(8);
@@ -129,6 +123,7 @@ impl<'a> Lowerer<'a> {
     fn def(
         &mut self,
         private: bool,
+        own: bool,
         bindings: &'a [Binding<'a>],
         members: Vec<(String, Option<Sig>)>,
     ) -> Result<()> {
@@ -137,7 +132,7 @@ impl<'a> Lowerer<'a> {
         if let [Binding { name, parameters, body }] = bindings
             && parameters.is_empty()
         {
-            if self.is_value(*body, &mut Vec::new())? {
+            if self.is_value(*body)? {
                 self.take_lambdas_as_parameters(name.text, group);
             } else {
                 self.declare(name.text, Meaning::Program(Named(group, 0)));
@@ -145,7 +140,7 @@ impl<'a> Lowerer<'a> {
         }
         let groups = group..self.program.groups.len() as GroupId;
         let terms = first_term..self.program.terms.len() as TermId;
-        self.program.defs.push(Def { group, private, members, groups, terms });
+        self.program.defs.push(Def { group, private, own, members, groups, terms });
         Ok(())
     }
 
@@ -163,22 +158,17 @@ impl<'a> Lowerer<'a> {
         self.declare(name, Meaning::Name(Named(group, 0), arity));
     }
 
-    /// Also collects the names in a value, outside its functions.
-    fn is_value(&self, id: ExprId, names: &mut Vec<ExprId>) -> Result<bool> {
-        let (expr, span) = &self.file.exprs[id];
+    fn is_value(&self, id: ExprId) -> Result<bool> {
+        let (expr, span) = &self.tree.exprs[id];
         let _level = span.within(limits::descend())?;
-        let is_numeral = |expr: &ExprId| matches!(self.file.exprs[*expr].0, Expr::Numeral(_));
+        let is_numeral = |expr: &ExprId| matches!(self.tree.exprs[*expr].0, Expr::Numeral(_));
         match expr {
-            Expr::Name(_) => {
-                names.push(id);
-                Ok(true)
-            }
-            Expr::Numeral(_) | Expr::Function(..) | Expr::Fix(_) => Ok(true),
+            Expr::Name(_) | Expr::Numeral(_) | Expr::Function(..) | Expr::Fix(_) => Ok(true),
             Expr::Construct(_, fields) => {
-                fields.iter().try_fold(true, |all, field| Ok(all && self.is_value(*field, names)?))
+                fields.iter().try_fold(true, |all, field| Ok(all && self.is_value(*field)?))
             }
-            Expr::Operate(Op::Add, left, right) if is_numeral(right) => self.is_value(*left, names),
-            Expr::Operate(Op::Add, left, right) if is_numeral(left) => self.is_value(*right, names),
+            Expr::Operate(Op::Add, left, right) if is_numeral(right) => self.is_value(*left),
+            Expr::Operate(Op::Add, left, right) if is_numeral(left) => self.is_value(*right),
             _ => Ok(false),
         }
     }
@@ -226,7 +216,7 @@ impl<'a> Lowerer<'a> {
     /// Joins the parameters of directly nested functions.
     fn gather(&self, parameters: &[PatId], mut body: ExprId) -> (Vec<PatId>, ExprId) {
         let mut all = parameters.to_vec();
-        while let Expr::Function(more, inner) = &self.file.exprs[body].0 {
+        while let Expr::Function(more, inner) = &self.tree.exprs[body].0 {
             all.extend(more);
             body = *inner;
         }
@@ -236,17 +226,17 @@ impl<'a> Lowerer<'a> {
     /// A parameter that is a pattern is matched once all arguments are there.
     fn function(&mut self, parameters: &[PatId], body: ExprId) -> Result<(Vec<Var>, TermId)> {
         if let Some(excess) = parameters.get(limits::nesting() as usize) {
-            return Err(self.file.pats[*excess].1.error(limits::Limit::Nesting));
+            return Err(self.tree.pats[*excess].1.error(limits::Limit::Nesting));
         }
         self.scoped(|this| {
             let (mut vars, mut matches) = (Vec::new(), Vec::new());
             for parameter in parameters {
-                if let (Pat::Bind(name), span) = this.file.pats[*parameter] {
+                if let (Pat::Bind(name), span) = this.tree.pats[*parameter] {
                     vars.push(this.bind(name, span));
                 } else {
                     let var = this.fresh();
                     vars.push(var);
-                    matches.push((var, this.pattern(*parameter)?, this.file.pats[*parameter].1));
+                    matches.push((var, this.pattern(*parameter)?, this.tree.pats[*parameter].1));
                 }
             }
             let mut body = this.expression(body)?;
@@ -264,7 +254,7 @@ impl<'a> Lowerer<'a> {
 
     /// `first` is the first variable of the whole pattern.
     fn subpattern(&mut self, pattern: PatId, first: Var) -> Result<PatternId> {
-        let (pattern, span) = &self.file.pats[pattern];
+        let (pattern, span) = &self.tree.pats[pattern];
         let _level = span.within(limits::descend())?;
         let lowered = match pattern {
             Pat::Bind(name) => match self.scope.get(name) {
@@ -275,7 +265,7 @@ impl<'a> Lowerer<'a> {
             },
             Pat::Numeral(n) => Pattern::Numeral(n.clone()),
             Pat::Construct(name, fields) => {
-                let ctor = self.declarations.ctor(name, fields.len(), *span)?;
+                let ctor = self.declarations.ctor(name, fields.len(), self.current.item, *span)?;
                 let fields = fields
                     .iter()
                     .map(|field| self.subpattern(*field, first))

@@ -34,6 +34,7 @@ pub(super) fn operator(text: &str) -> Option<(u8, Option<Op>)> {
 
 pub(super) fn starts_atom(token: Token) -> bool {
     matches!(token.kind, Kind::Name | Kind::Capitalised | Kind::Number)
+        || matches!(token.kind, Kind::Text | Kind::Character)
         || matches!(
             token.text,
             "(" | "[" | "match" | "case" | "choose" | "flip" | "uniform" | "not"
@@ -46,8 +47,8 @@ fn starts_open_form(token: Token) -> bool {
 
 impl<'a> Parser<'a, '_> {
     pub(super) fn add(&mut self, expr: Expr<'a>, start: Span) -> ExprId {
-        self.file.exprs.push((expr, self.since(start)));
-        self.file.exprs.len() - 1
+        self.tree.exprs.push((expr, self.since(start)));
+        self.tree.exprs.len() - 1
     }
 
     fn constant(&mut self, name: &'a str, start: Span) -> ExprId {
@@ -55,10 +56,10 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn conditional(&mut self, test: ExprId, yes: ExprId, no: ExprId) -> Expr<'a> {
-        let span = self.file.exprs[test].1;
+        let span = self.tree.exprs[test].1;
         let arms = [("True", yes), ("False", no)].map(|(name, arm)| {
-            self.file.pats.push((Pat::Construct(name, Vec::new()), span));
-            (self.file.pats.len() - 1, arm)
+            self.tree.pats.push((Pat::Construct(name, Vec::new()), span));
+            (self.tree.pats.len() - 1, arm)
         });
         Expr::Match(test, arms.into())
     }
@@ -98,7 +99,10 @@ impl<'a> Parser<'a, '_> {
     fn operation(&mut self, left: ExprId, level: u8, op: Option<Op>) -> Result<Expr<'a>> {
         let Token { text, span, .. } = self.advance();
         if let Some(op) = op {
-            return Ok(Expr::Operate(op, left, self.operators(level + 1)?));
+            let right = self.operators(level + 1)?;
+            return Ok(self
+                .tag_test(op, left, right, span)
+                .unwrap_or(Expr::Operate(op, left, right)));
         }
         if level == CHOICE {
             let (p, q) = self.odds(span)?;
@@ -117,6 +121,23 @@ impl<'a> Parser<'a, '_> {
             }
             _ => Expr::Construct("::", vec![left, right]),
         })
+    }
+
+    /// `x == C`, where `C` has no field, is a match: it asks nothing of the other fields' types.
+    fn tag_test(&mut self, op: Op, left: ExprId, right: ExprId, span: Span) -> Option<Expr<'a>> {
+        let answers = match op {
+            Op::Equal => ["True", "False"],
+            Op::Unequal => ["False", "True"],
+            _ => return None,
+        };
+        let bare = |(tag, other): (ExprId, ExprId)| match self.tree.exprs[tag] {
+            (Expr::Construct(name, ref fields), at) if fields.is_empty() => Some((name, at, other)),
+            _ => None,
+        };
+        let (name, at, other) = [(right, left), (left, right)].into_iter().find_map(bare)?;
+        let first = self.tree.pats.len();
+        self.tree.pats.extend([(Pat::Construct(name, Vec::new()), at), (Pat::Bind("_"), span)]);
+        Some(Expr::Match(other, (first..).zip(answers.map(|it| self.constant(it, span))).collect()))
     }
 
     /// After `(+)`, `[…]` holds a probability if an operand follows, and is a list otherwise.
@@ -196,6 +217,8 @@ impl<'a> Parser<'a, '_> {
         let Token { kind, span, .. } = self.peek();
         let expr = match kind {
             Kind::Number => Expr::Numeral(self.number()?),
+            Kind::Character => return Ok(self.characters()?[0]),
+            Kind::Text => return self.characters().map(|items| self.list(items, span)),
             Kind::Name => Expr::Name(self.advance().text),
             Kind::Capitalised => Expr::Construct(self.advance().text, Vec::new()),
             _ if self.eat("(") => match self.listed(")", Self::expression)? {
@@ -204,14 +227,26 @@ impl<'a> Parser<'a, '_> {
             },
             _ if self.eat("[") => {
                 let items = self.listed("]", Self::expression)?;
-                let nil = self.constant("[]", span);
-                let cons = |tail, head| self.add(Expr::Construct("::", vec![head, tail]), span);
-                return Ok(items.into_iter().rfold(nil, cons));
+                return Ok(self.list(items, span));
             }
             _ if starts_atom(self.peek()) => self.keyword_atom()?,
             _ => return Err(self.expected("an expression")),
         };
         Ok(self.add(expr, span))
+    }
+
+    fn list(&mut self, items: Vec<ExprId>, start: Span) -> ExprId {
+        let nil = self.constant("[]", start);
+        let cons = |tail, head| self.add(Expr::Construct("::", vec![head, tail]), start);
+        items.into_iter().rfold(nil, cons)
+    }
+
+    fn characters(&mut self) -> Result<Vec<ExprId>> {
+        let span = self.peek().span;
+        let codes = self.code_points()?.into_iter();
+        let numerals: Vec<_> = codes.map(|code| self.add(Expr::Numeral(code), span)).collect();
+        self.tree.characters.extend(&numerals);
+        Ok(numerals)
     }
 
     fn keyword_atom(&mut self) -> Result<Expr<'a>> {

@@ -5,27 +5,32 @@ mod expression;
 mod pattern;
 mod signature;
 
-use crate::ast::{Binding, DataDecl, File, Item, Role, Word};
-use crate::lexer::{Kind, Token};
-use crate::{Error, Num, Result, Span, limits};
+use crate::ast::{Binding, DataDecl, File, Item, Role, Tree, Word};
+use crate::lexer::{self, Kind, Token};
+use crate::{Error, Num, Result, Span, limits, linked, literal};
 
 struct Parser<'a, 't> {
     /// Never empty: the last token is `End`, and the cursor stays on it.
     rest: &'t [Token<'a>],
     last_end: usize,
-    file: File<'a>,
+    tree: Tree<'a>,
     /// The variables in the bound and precondition at hand.
     mentions: Vec<(Word<'a>, Role)>,
 }
 
-pub fn parse<'a>(tokens: &[Token<'a>]) -> Result<File<'a>> {
-    let mut parser =
-        Parser { rest: tokens, last_end: 0, file: File::default(), mentions: Vec::new() };
-    while parser.peek().kind != Kind::End {
-        let item = parser.item()?;
-        parser.file.items.push(item);
+pub fn parse(linked: &str) -> Result<Tree<'_>> {
+    let (mut tree, mut tokens_left) = (Tree::default(), limits::TOKENS);
+    for file in linked::files(linked) {
+        let tokens = lexer::tokens_of(&file)?;
+        if let Some(excess) = tokens.get(tokens_left).filter(|it| it.kind != Kind::End) {
+            return Err(excess.span.error(limits::Limit::Tokens));
+        }
+        tokens_left -= tokens.len() - 1;
+        let mut parser = Parser { rest: &tokens, last_end: 0, tree, mentions: Vec::new() };
+        parser.file(&file)?;
+        tree = parser.tree;
     }
-    Ok(parser.file)
+    Ok(tree)
 }
 
 impl<'a> Parser<'a, '_> {
@@ -132,6 +137,34 @@ impl<'a> Parser<'a, '_> {
         if self.eat("}") { Ok(arms) } else { Err(self.expected("`|` or `}`")) }
     }
 
+    fn file(&mut self, file: &linked::File<'a>) -> Result<()> {
+        let (first, earlier) = (self.tree.items.len(), self.tree.files.len());
+        let (mut followed, mut uses) = (file.uses().filter(|used| *used < earlier), Vec::new());
+        while let Token { kind, text, span } = self.peek()
+            && kind != Kind::End
+        {
+            if text == "@" && self.rest[1].text == "use" {
+                self.rest = &self.rest[2..];
+                if self.peek().kind != Kind::Text && self.peek().text != "std" {
+                    return Err(self.expected("`std`, or a path in double quotes"));
+                }
+                self.advance();
+                let why = match file.failure {
+                    "" => "this text was read without the files that it uses",
+                    failure => failure,
+                };
+                uses.push(followed.next().ok_or_else(|| self.since(span).error(why))?);
+            } else {
+                let item = self.item()?;
+                self.tree.items.push(item);
+            }
+        }
+        uses.sort();
+        uses.dedup();
+        self.tree.files.push(File { path: file.path, items: first..self.tree.items.len(), uses });
+        Ok(())
+    }
+
     fn item(&mut self) -> Result<Item<'a>> {
         if self.peek().text == "@" {
             return self.claim().map(Item::Claim);
@@ -174,6 +207,17 @@ impl<'a> Parser<'a, '_> {
     fn number(&mut self) -> Result<Num> {
         let Word { text, span } = self.word(Kind::Number, "a number")?;
         span.within(Num::from_digits(text))
+    }
+
+    /// The code points of the literal at the cursor.
+    fn code_points(&mut self) -> Result<Vec<Num>> {
+        let Token { text, span, .. } = self.advance();
+        let contents = literal::contents(text);
+        if contents.chars().count() >= limits::nesting() as usize {
+            return Err(span.error(limits::Limit::Nesting));
+        }
+        span.within(limits::spend(16 * contents.len()))?;
+        Ok(contents.chars().map(|c| Num::int(u32::from(c).into())).collect())
     }
 
     /// A positive `prob`.

@@ -11,14 +11,14 @@ fn starts_parameter(token: Token) -> bool {
 
 fn starts_atom(token: Token) -> bool {
     starts_parameter(token)
-        || matches!(token.kind, Kind::Number | Kind::Capitalised)
+        || matches!(token.kind, Kind::Number | Kind::Capitalised | Kind::Text | Kind::Character)
         || token.text == "["
 }
 
 impl<'a> Parser<'a, '_> {
     pub(super) fn add_pattern(&mut self, pattern: Pat<'a>, start: Span) -> PatId {
-        self.file.pats.push((pattern, self.since(start)));
-        self.file.pats.len() - 1
+        self.tree.pats.push((pattern, self.since(start)));
+        self.tree.pats.len() - 1
     }
 
     pub(super) fn parameters(&mut self) -> Result<Vec<PatId>> {
@@ -55,8 +55,15 @@ impl<'a> Parser<'a, '_> {
                 parts if parts.len() == 1 => return Ok(parts[0]),
                 parts => Pat::Construct(TUPLE, parts),
             }
-        } else if self.eat("[") {
-            let items = self.listed("]", Self::pattern)?;
+        } else if kind == Kind::Character {
+            Pat::Numeral(self.code_points()?.remove(0))
+        } else if kind == Kind::Text || self.eat("[") {
+            let items = if kind == Kind::Text {
+                let codes = self.code_points()?.into_iter();
+                codes.map(|code| self.add_pattern(Pat::Numeral(code), span)).collect()
+            } else {
+                self.listed("]", Self::pattern)?
+            };
             let nil = self.add_pattern(Pat::Construct("[]", Vec::new()), span);
             let cons = |tail, head| self.add_pattern(Pat::Construct("::", vec![head, tail]), span);
             return Ok(items.into_iter().rfold(nil, cons));

@@ -12,8 +12,8 @@ pub(super) fn starts_atom(token: Token) -> bool {
 
 impl<'a> Parser<'a, '_> {
     fn add_type(&mut self, ty: TypeExpr<'a>, start: Span) -> TypeId {
-        self.file.types.push((ty, self.since(start)));
-        self.file.types.len() - 1
+        self.tree.types.push((ty, self.since(start)));
+        self.tree.types.len() - 1
     }
 
     pub(super) fn type_expr(&mut self) -> Result<TypeId> {

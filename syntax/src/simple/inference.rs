@@ -1,164 +1,13 @@
-//! Most general simple types, by unification. Only top-level defs are polymorphic.
+//! The constraints that terms, sigs and claims put on simple types.
 
+use super::compared::Compared;
+use super::{Findings, Head, Notes, Simple, SimpleTypes};
 use crate::ast::Role;
 use crate::call_claim::{CallClaim, Promise};
-use crate::limits::{self, Limited};
-use crate::term::{Conversion, Def, Named, Op, Pattern, PatternId, Program, Term, TermId, Var};
+use crate::term::{Conversion, Def, Named, Op, Pattern, PatternId, Program, Term, TermId};
 use crate::types::{BOOL, CtorId, DataId, LIST, Ty, Type, Types};
-use crate::{Result, Span};
-use std::cell::Cell;
+use crate::{Result, Span, limits};
 use std::collections::{HashMap, HashSet};
-
-/// A place in [`SimpleTypes`].
-pub type Simple = usize;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Head {
-    Unknown,
-    Nat,
-    Int,
-    /// One of those two. None is left once its def is typed.
-    Number,
-    Arrow,
-    Data(DataId),
-    /// A sig's type variable, which equals only itself.
-    Rigid(u32),
-}
-
-/// What the source requires of types, and its terms do not show.
-#[derive(Default)]
-pub(crate) struct Notes {
-    /// The operands of `S`.
-    pub naturals: HashSet<TermId>,
-    /// The uses of variables in bounds and preconditions.
-    pub roles: Vec<(Var, Role, Span)>,
-}
-
-struct Node {
-    head: Head,
-    /// Its parts in `SimpleTypes::parts`.
-    parts: std::ops::Range<usize>,
-    /// Itself, or a node it was unified with.
-    same_as: Cell<Simple>,
-}
-
-#[derive(Default)]
-pub struct SimpleTypes {
-    nodes: Vec<Node>,
-    parts: Vec<Simple>,
-    pub of_term: Vec<Simple>,
-    pub of_var: Vec<Simple>,
-    of_member: Vec<Vec<Simple>>,
-}
-
-impl SimpleTypes {
-    pub fn of_member(&self, Named(group, member): Named) -> Simple {
-        self.of_member[group as usize][member as usize]
-    }
-
-    /// The node that stands for all those unified with this one.
-    pub fn root(&self, mut ty: Simple) -> Simple {
-        while let Some(parent) = Some(self.nodes[ty].same_as.get()).filter(|parent| *parent != ty) {
-            // Halving the path as it is walked keeps later walks short.
-            self.nodes[ty].same_as.set(self.nodes[parent].same_as.get());
-            ty = self.nodes[ty].same_as.get();
-        }
-        ty
-    }
-
-    pub fn view(&self, ty: Simple) -> (Head, &[Simple]) {
-        let node = &self.nodes[self.root(ty)];
-        (node.head, &self.parts[node.parts.clone()])
-    }
-
-    /// `-` is another primitive on integers.
-    pub(crate) fn mark_differences(&self, program: &mut Program) {
-        for (term, ty) in program.terms.iter_mut().zip(&self.of_term) {
-            if let (Term::Operate(op @ Op::Subtract, ..), Head::Int) = (term, self.view(*ty).0) {
-                *op = Op::Difference;
-            }
-        }
-    }
-
-    /// A number that nothing has made an integer is a natural.
-    fn settle_numbers(&mut self, first: Simple) {
-        for node in self.nodes[first..].iter_mut().filter(|node| node.head == Head::Number) {
-            node.head = Head::Nat;
-        }
-    }
-
-    fn add(&mut self, head: Head, parts: &[Simple]) -> Simple {
-        limits::charge(2 + parts.len());
-        let (first, same_as) = (self.parts.len(), self.nodes.len());
-        self.parts.extend(parts);
-        self.nodes.push(Node { head, parts: first..self.parts.len(), same_as: same_as.into() });
-        same_as
-    }
-
-    fn unknown(&mut self) -> Simple {
-        self.add(Head::Unknown, &[])
-    }
-
-    /// Returns the heads that clash, if any do. Cycles are looked for afterwards.
-    fn unify(&mut self, a: Simple, b: Simple) -> Limited<Option<(Head, Head)>> {
-        let _level = limits::descend()?;
-        let (a, b) = (self.root(a), self.root(b));
-        match (self.nodes[a].head, self.nodes[b].head) {
-            _ if a == b => {}
-            (Head::Unknown, _) => self.nodes[a].same_as.set(b),
-            (_, Head::Unknown) => self.nodes[b].same_as.set(a),
-            (Head::Number, Head::Nat | Head::Int) => self.nodes[a].same_as.set(b),
-            (Head::Nat | Head::Int, Head::Number) => self.nodes[b].same_as.set(a),
-            (x, y) if x != y => return Ok(Some((x, y))),
-            _ => {
-                self.nodes[a.max(b)].same_as.set(a.min(b));
-                for (x, y) in self.nodes[a].parts.clone().zip(self.nodes[b].parts.clone()) {
-                    if let Some(clash) = self.unify(self.parts[x], self.parts[y])? {
-                        return Ok(Some(clash));
-                    }
-                }
-            }
-        }
-        Ok(None)
-    }
-
-    /// A copy with fresh unknowns.
-    fn copy(&mut self, ty: Simple, copies: &mut HashMap<Simple, Simple>) -> Limited<Simple> {
-        let _level = limits::descend()?;
-        let ty = self.root(ty);
-        let Node { head, parts, .. } = &self.nodes[ty];
-        let (head, parts) = (*head, parts.clone());
-        if head != Head::Unknown && parts.is_empty() {
-            return Ok(ty);
-        }
-        if let Some(copy) = copies.get(&ty) {
-            return Ok(*copy);
-        }
-        limits::spend(4)?;
-        let parts =
-            parts.map(|part| self.copy(self.parts[part], copies)).collect::<Limited<Vec<_>>>()?;
-        let copy = self.add(head, &parts);
-        copies.insert(ty, copy);
-        Ok(copy)
-    }
-
-    /// `finite[n]` is `Some(false)` while node `n` is being visited.
-    fn is_finite(&self, ty: Simple, finite: &mut [Option<bool>]) -> Limited<bool> {
-        let _level = limits::descend()?;
-        let ty = self.root(ty);
-        if let Some(known) = finite[ty] {
-            return Ok(known);
-        }
-        finite[ty] = Some(false);
-        for part in self.view(ty).1 {
-            if !self.is_finite(*part, finite)? {
-                return Ok(false);
-            }
-        }
-        finite[ty] = Some(true);
-        Ok(true)
-    }
-}
 
 struct Inference<'a> {
     program: &'a Program,
@@ -169,23 +18,30 @@ struct Inference<'a> {
     int: Simple,
     bool: Simple,
     finite: Vec<Option<bool>>,
+    compared: Compared,
+    misread_sigs: HashSet<Span>,
 }
 
-pub(crate) fn infer(
+/// The types hold only if there are no findings.
+pub fn infer(
     program: &Program,
-    types: &Types,
+    types: &mut Types,
     claims: &[CallClaim],
     notes: &Notes,
-) -> Result<SimpleTypes> {
+) -> Result<(SimpleTypes, Findings)> {
     let mut simple = SimpleTypes::default();
     let (nat, bool) = (simple.add(Head::Nat, &[]), simple.add(Head::Data(BOOL), &[]));
     simple.of_var = program.var_spans.iter().map(|_| simple.unknown()).collect();
     let int = simple.add(Head::Int, &[]);
+    let (finite, compared, misread_sigs) = Default::default();
     let mut inference =
-        Inference { program, types, simple, notes, nat, int, bool, finite: Vec::new() };
+        Inference { program, types, simple, notes, nat, int, bool, finite, compared, misread_sigs };
     program.defs.iter().try_for_each(|def| inference.def(def))?;
     inference.call_claims(claims)?;
-    Ok(inference.simple)
+    let Inference { mut simple, compared, misread_sigs, .. } = inference;
+    let findings = Findings { compared: compared.findings(&simple, types)?, misread_sigs };
+    compared.settle(&mut simple);
+    Ok((simple, findings))
 }
 
 impl Inference<'_> {
@@ -207,6 +63,11 @@ impl Inference<'_> {
             Some((Head::Int, Head::Nat)) => Err(span.error(
                 "mismatched types: expected `Nat`, found `Int`; `nat` and `abs` convert an integer",
             )),
+            Some((found @ Head::Data(_), wanted)) if describe(found) == describe(wanted) => {
+                let name = describe(found);
+                Err(span
+                    .error(format!("mismatched types: two files each declare their own {name}")))
+            }
             Some((found, wanted)) => Err(span.error(format!(
                 "mismatched types: expected {}, found {}",
                 describe(wanted),
@@ -253,15 +114,29 @@ impl Inference<'_> {
                 return Err(span.error("this would need a type that contains itself"));
             }
         }
+        self.sigs(def)?;
+        self.simple.settle_numbers(first);
+        self.compared.close(def.group, &self.simple)
+    }
+
+    /// A sig is an instance of its def's type, but it fixes which numbers and compared types are meant.
+    fn sigs(&mut self, def: &Def) -> Result<()> {
         for (n, (_, sig)) in (0..).zip(&def.members) {
             let Some(sig) = sig else { continue };
+            self.compared.close(def.group, &self.simple)?;
+            let mut fixed =
+                self.compared.variables(def.group).iter().map(|it| (*it, *it)).collect();
             let general = self.simple.of_member(Named(def.group, n));
-            let instance = sig.span.within(self.simple.copy(general, &mut HashMap::new()))?;
-            for (_, outcome) in &sig.law {
-                self.conform(instance, *outcome, None, sig.span)?;
+            let instance = sig.span.within(self.simple.copy(general, &mut fixed))?;
+            let fit =
+                sig.law.iter().try_for_each(|it| self.conform(instance, it.1, None, sig.span));
+            match fit {
+                Err(_) if self.notes.doubtful_sigs.contains(&sig.span) => {
+                    self.misread_sigs.insert(sig.span);
+                }
+                fit => fit?,
             }
         }
-        self.simple.settle_numbers(first);
         Ok(())
     }
 
@@ -296,7 +171,14 @@ impl Inference<'_> {
         Ok(match self.program.term(term) {
             Term::Var(var) => self.simple.of_var[*var as usize],
             Term::Name(named) if named.0 < def.group => {
-                span.within(self.simple.copy(self.simple.of_member(*named), &mut HashMap::new()))?
+                let mut copies = HashMap::new();
+                let ty =
+                    span.within(self.simple.copy(self.simple.of_member(*named), &mut copies))?;
+                let compared = self.compared.variables(named.0).iter();
+                limits::charge(compared.len());
+                let compared = compared.map(|it| *copies.get(it).unwrap_or(&self.nat)).collect();
+                self.compared.add(span, def.group, compared, true);
+                ty
             }
             Term::Name(named) | Term::Recur(named) => self.simple.of_member(*named),
             Term::Numeral(_) => self.number(),
@@ -313,6 +195,14 @@ impl Inference<'_> {
                     Conversion::Negate => (self.int, self.int),
                 };
                 self.expect_term(*operand, from).map(|()| to)?
+            }
+            Term::Operate(Op::Equal | Op::Unequal, left, right) => {
+                if self.notes.integers.contains(left) {
+                    self.expect_term(*left, self.int)?;
+                }
+                self.expect_term(*right, of_term(self, left))?;
+                self.compared.add(span, def.group, vec![of_term(self, left)], false);
+                self.bool
             }
             Term::Operate(op, left, right) => {
                 let number = self.number();
