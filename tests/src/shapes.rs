@@ -3,7 +3,7 @@
 /// A name, and the program of that shape at a given length.
 pub type Shape = (&'static str, fn(usize) -> String);
 
-pub const SHAPES: [Shape; 8] = [
+pub const SHAPES: [Shape; 9] = [
     ("defs, each using the one before", defs),
     ("walks, each using the one before", walks),
     ("helpers, each bounding the next", helpers),
@@ -12,6 +12,7 @@ pub const SHAPES: [Shape; 8] = [
     ("arms of one choose", arms),
     ("Markov chain of mutual defs", chain_of_defs),
     ("Markov chain in one match", chain_in_match),
+    ("critical ring of mutual defs", ring),
 ];
 
 fn lines(range: std::ops::Range<usize>, line: impl Fn(usize) -> String) -> String {
@@ -80,6 +81,16 @@ pub fn chain_in_match(count: usize) -> String {
     let arms =
         lines(0..count, |n| format!("  | {n} -> {}", step(n, count, |to| format!("go {to}"))));
     format!("def go state = match state {{\n{arms}  | _ -> 0\n}}\n")
+}
+
+/// The defs by turns call the next one twice, and with probability 1/2. So no one weight suits
+/// them all, and an even count is critical.
+pub fn ring(count: usize) -> String {
+    lines(0..count, |n| {
+        let next = format!("s{} ()", (n + 1) % count);
+        let body = if n % 2 == 0 { format!("{next}; {next}") } else { format!("() (+) {next}") };
+        format!("{} s{n} () = {body}", if n == 0 { "def" } else { "and" })
+    })
 }
 
 /// A fair walk with a jump of this length.

@@ -61,6 +61,9 @@ impl Matrix {
     /// The rows that have `x`, in order, each with its coefficient.
     pub fn column(&mut self, x: Variable) -> Vec<(usize, Rational)> {
         let mut entries = Vec::with_capacity(self.counts[x]);
+        if self.counts[x] == 0 {
+            return entries;
+        }
         let mut look = |at: usize| self.rows[at].get(x).map(|a| entries.push((at, a.clone())));
         if let Some(listed) = self.columns.get_mut(x) {
             limits::charge(2 * listed.len());
@@ -78,6 +81,18 @@ impl Matrix {
         let row = std::mem::take(&mut self.rows[at]);
         row.terms.iter().for_each(|(x, _)| self.counts[*x] -= 1);
         row
+    }
+
+    /// Fixes `x` at 0, and returns the column that it had.
+    pub fn remove_column(&mut self, x: Variable) -> Vec<(usize, Rational)> {
+        let column = self.column(x);
+        for (at, _) in &column {
+            let row = &mut self.rows[*at];
+            limits::charge(1 + row.terms.len() / 32);
+            row.terms.remove(row.position(x).expect("the column is current"));
+        }
+        (self.counts[x], self.costs[x]) = (0, Rational::ZERO);
+        column
     }
 
     /// Makes `x`, whose column is given, 1 in row `at`, and 0 in the others and the objective.

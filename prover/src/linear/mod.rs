@@ -1,4 +1,7 @@
 //! Sparse linear programs, solved exactly and within the budget of work.
+//!
+//! No crate does that: `microlp` can be stopped only by a clock, and its floating-point answers do
+//! not always round to a point that is exactly feasible.
 
 mod matrix;
 mod presolve;
@@ -71,7 +74,9 @@ impl Program {
     pub fn minimise(&self, objective: &[(Variable, Num)]) -> Limited<Solution> {
         let mut matrix = self.equations(objective);
         limits::spend(8)?;
-        let definitions = presolve::reduce(&mut matrix)?;
+        let Some(definitions) = presolve::reduce(&mut matrix)? else {
+            return Ok(Solution::Infeasible);
+        };
         Ok(match simplex::minimise(matrix)? {
             Outcome::Infeasible => Solution::Infeasible,
             Outcome::Unbounded => Solution::Unbounded,

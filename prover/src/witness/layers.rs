@@ -1,25 +1,13 @@
 //! Builds layers round by round, one strongly connected component at a time.
 
-use super::potentials::{Component, Cut};
+use super::component::{Component, Cut, calls};
+use super::potentials;
 use mast_cert::Layer;
-use mast_syntax::{Form, Num, Size, SizeVar, limits};
+use mast_syntax::{Form, Num, SizeVar, limits};
 use mast_verify::kernel::tree::Tree;
 use mast_verify::kernel::{Checked, layers};
 use petgraph::graph::DiGraph;
 use std::ops::Range;
-
-/// Each call in a tree: its callee and sizes.
-pub fn calls(tree: &Tree) -> Vec<(usize, &[Size])> {
-    let (mut found, mut pending) = (Vec::new(), vec![tree]);
-    while let Some(tree) = pending.pop() {
-        limits::charge(1);
-        if let Tree::Call(callee, sizes) = tree {
-            found.push((*callee as usize, &sizes[..]));
-        }
-        pending.extend(tree.children().iter().rev());
-    }
-    found
-}
 
 /// The layers, or else what is left uncut.
 pub fn find(
@@ -70,7 +58,7 @@ fn round(trees: &[Tree], variables: &[Range<SizeVar>]) -> Checked<Vec<Layer>> {
             variables: states.iter().map(|state| variables[*state].clone()).collect(),
         };
         component.trees.iter_mut().for_each(|tree| renumber(tree, &place));
-        let (all, forms) = match component.cut()? {
+        let (all, forms) = match potentials::find(&component)? {
             None => continue,
             Some(Cut::Sure(forms)) => (&mut sure, forms),
             Some(Cut::Mean(forms, cuts)) => {

@@ -1,10 +1,13 @@
 //! Finds the witness that a recursion's call trees make finitely many calls.
 
+mod component;
 mod layers;
 mod potentials;
-mod simplex;
+mod template;
+#[cfg(test)]
+mod tests;
 
-pub use layers::calls;
+pub use component::calls;
 
 use mast_cert::{Automaton, Witness};
 use mast_syntax::Families;

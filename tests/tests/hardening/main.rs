@@ -4,6 +4,7 @@ mod archive;
 mod encodings;
 #[cfg(unix)]
 mod filesystem;
+mod growth;
 mod limits;
 mod mutation;
 mod noise;
