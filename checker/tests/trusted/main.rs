@@ -23,6 +23,7 @@ mod side_conditions;
 mod source_errors;
 mod source_types;
 mod subtyping;
+mod symbolic;
 mod text;
 mod traps;
 mod witnesses;
