@@ -11,13 +11,11 @@ From Coq Require Import List Arith Lia.
 From Mast Require Import Spec Certificate Sorts Checker Lists Passing Model Progress.
 Import ListNotations.
 
-(** Not proved yet: bounds, chance lemmas and layers are sound on trees. *)
-Definition trees_are_sound : Prop := forall W : setting, exists true_system, tree_invariant true_system.
-
-Lemma check_part_sound P claims it r c : trees_are_sound ->
-  check_part P claims it = true -> In r (part_roots it) -> nth_error claims (root_claim r) = Some c -> holds P c.
+Lemma check_part_sound P claims it r c :
+  check_part P claims it = true -> In r (part_roots it) -> nth_error claims (root_claim r) = Some c ->
+  holds P c.
 Proof.
-  unfold check_part. intros Trees H Root Claim more_terms more_functions total arguments Totality.
+  unfold check_part. intros H Root Claim more_terms more_functions total arguments Totality.
   destruct read_context as [G|] eqn:Context; [|discriminate].
   destruct check_rules as [[u obligations]|] eqn:Rules; [|discriminate]. apply discharge_shown in H.
   unfold read_context in Context. succeeded.
@@ -25,15 +23,15 @@ Proof.
     pose (W := Build_setting G (with_code P more_terms more_functions) total
                  (nth_error_extend _ _) (nth_error_extend _ _) eq_refl Totality ltac:(assumption))
   end.
-  destruct (Trees W) as [true_system Invariant].
-  apply (@check_rules_sound W _ Invariant claims it r c u); auto. now exists obligations.
+  apply (@check_rules_sound W claims it r c u); auto. now exists obligations.
 Qed.
 
-Theorem soundness P claims parts : trees_are_sound -> accepts P claims parts = true -> Forall (holds P) claims.
+Theorem soundness P claims parts : accepts P claims parts = true -> Forall (holds P) claims.
 Proof.
-  intros Trees [Parts Rooted]%andb_prop. rewrite forallb_forall in Parts, Rooted.
+  intros [Parts Rooted]%andb_prop. rewrite forallb_forall in Parts, Rooted.
   apply Forall_forall. intros c [n Claim]%In_nth_error.
-  assert (In n (map root_claim (flat_map part_roots parts))) as (r & <- & (it & Part & Root)%in_flat_map)%in_map_iff.
+  assert (In n (map root_claim (flat_map part_roots parts)))
+    as (r & <- & (it & Part & Root)%in_flat_map)%in_map_iff.
   { apply (count_occ_In Nat.eq_dec). assert (n < length claims) by (apply nth_error_Some; congruence).
     specialize (Rooted n ltac:(apply in_seq; lia)). apply Nat.eqb_eq in Rooted. lia. }
   eauto using check_part_sound.

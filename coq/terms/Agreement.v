@@ -15,7 +15,8 @@ Local Open Scope R_scope.
 
 Section Agreement.
   Context {W : setting} (states : list declared) (table : list (state sval note)).
-  Hypotheses (Heads : Forall2 is_state_of states table) (Sound : sound_table table) (Tracked : tracked states table).
+  Hypotheses (Heads : Forall2 is_state_of states table) (Sound : sound_table table)
+    (Tracked : tracked states table).
 
   Lemma run_finite fuel id d arguments env : nth_error states id = Some d -> instance_of d arguments env ->
     finite_sum (may_end d arguments) (run table fuel id arguments).
@@ -32,7 +33,8 @@ Section Agreement.
 
     Definition tree_covers (more : nat) : Prop :=
       forall fuel id d arguments env f g,
-        (fuel * length states + id < more)%nat -> nth_error states id = Some d -> instance_of d arguments env ->
+        (fuel * length states + id < more)%nat -> nth_error states id = Some d ->
+        instance_of d arguments env ->
         paid f -> (forall o, may_end d arguments o -> f (result_of d arguments o) <= g o) ->
         expect whole price fuel env (declared_term d) f
         <= run table more id arguments g + price * cost table more id arguments.
@@ -54,18 +56,21 @@ Section Agreement.
         pose proof (worth_unmoved whole moved price fuel f c Price Paid) as Unmoved.
         unfold is_return, callee_of, price_with.
         intros Behaves N Earlier.
-        destruct Behaves as [? ? ? K|? ? K|? ? Local Acts|callee values d env waiting K D I|? ? ? env body waiting K Enter Step].
+        destruct Behaves
+          as [? ? ? K|? ? K|? ? Local Acts|callee values d env waiting K D I|? ? ? env body waiting K Enter Step].
         - now rewrite K in N.
         - unfold step, step_with. rewrite K, orb_false_r. lra.
         - rewrite (Acts more) in Unmoved. rewrite orb_true_r. simpl INR in Unmoved.
           destruct (kind_of p); try discriminate; lra.
-        - unfold step, step_with. rewrite K in *. rewrite Rmult_plus_distr_l, Rplus_assoc, (Rplus_comm (price * cost _ _ _ _)).
+        - unfold step, step_with. rewrite K in *.
+          rewrite Rmult_plus_distr_l, Rplus_assoc, (Rplus_comm (price * cost _ _ _ _)).
           apply Rplus_le_compat_l, Calls; auto using resume_paid, Rle_refl.
           apply Within in D. destruct moved; [|specialize (Earlier _ eq_refl eq_refl)]; lia.
         - rewrite Step in Unmoved. unfold step, step_with. rewrite K. simpl in *. rewrite Enter.
           enough (worth whole true price fuel f (Running env body, waiting)
                   <= expect whole price more env body (resume whole price fuel waiting f)) as L.
-          { rewrite expect_price in L. change (fun v => worth _ _ _ _ _ (Done v, _)) with (resume whole price fuel waiting f). lra. }
+          { rewrite expect_price in L.
+            change (fun v => worth _ _ _ _ _ (Done v, _)) with (resume whole price fuel waiting f). lra. }
           apply expect_rising; auto using resume_paid, Rle_refl. apply Within in Own. nia.
       Qed.
 
@@ -80,13 +85,18 @@ Section Agreement.
         eapply Rle_trans; [now apply runs_to_upper, Runs|]. rewrite !follow_step. unfold paying at 1.
         destruct (is_return p) eqn:Return.
         - unfold is_return, sound_node, price_with, step, step_with in *.
-          destruct Behaves as [? ? ? K ->|? ? K|? ? K|? ? ? ? ? K|? ? ? ? ? ? K]; rewrite ?K in *; try discriminate;
+          destruct Behaves as [? ? ? K ->|? ? K|? ? K|? ? ? ? ? K|? ? ? ? ? ? K]; rewrite ?K in *;
+            try discriminate;
             [|now destruct (kind_of p)].
-          destruct Node as [_ E]. apply (may_return_ends _ _ Heads _ _ Own), Ends in E. unfold worth. simpl in *. lra.
-        - eapply Rle_trans; [now eapply node_above; eauto|]. pose proof (step_finite table Sound more Node) as F.
-          rewrite Rmult_plus_distr_l, (Rplus_comm (step _ _ _ _ _)), Rplus_assoc, <- (expect_scale F), <- (expect_plus F).
+          destruct Node as [_ E]. apply (may_return_ends _ _ Heads _ _ Own), Ends in E. unfold worth.
+          simpl in *. lra.
+        - eapply Rle_trans; [now eapply node_above; eauto|].
+          pose proof (step_finite table Sound more Node) as F.
+          rewrite Rmult_plus_distr_l, (Rplus_comm (step _ _ _ _ _)), Rplus_assoc, <- (expect_scale F),
+            <- (expect_plus F).
           apply Rplus_le_compat_l, (expect_le F). intros o O.
-          destruct (Below eq_refl o O) as (child & [Child _] & Tracks). rewrite Child, Rplus_comm. eauto using nth_error_In.
+          destruct (Below eq_refl o O) as (child & [Child _] & Tracks). rewrite Child, Rplus_comm.
+          eauto using nth_error_In.
       Qed.
     End Tree.
 
@@ -126,7 +136,8 @@ Section Agreement.
       - edestruct Calls with (f := resume whole 0 some waiting f) as [n N];
           [exact D|exact I|auto using resume_paid, Rle_refl|intros; apply Rle_refl|].
         eexists. eapply Rle_trans; [exact N|apply Wider].
-      - exists (S (fuel + some)). eapply Rle_trans, More. rewrite Step, Rmult_0_l, Rplus_0_l. simpl. rewrite Enter.
+      - exists (S (fuel + some)). eapply Rle_trans, More. rewrite Step, Rmult_0_l, Rplus_0_l. simpl.
+        rewrite Enter.
         exact (Wider env body waiting fuel).
       - exists (S some). eapply Rle_trans, More. rewrite (Acts fuel). lra.
     Qed.
@@ -143,7 +154,8 @@ Section Agreement.
       { rewrite follow_step. apply (expect_eventually (step_finite table Sound fuel Node)). intros o O.
         destruct (is_return p) eqn:Return.
         - exists 0%nat. intros m _. unfold is_return, sound_node, possible in *.
-          destruct Behaves as [? ? ? K ->|? ? K|? ? K|? ? ? ? ? K|? ? ? ? ? ? K]; rewrite ?K in *; try discriminate;
+          destruct Behaves as [? ? ? K ->|? ? K|? ? K|? ? ? ? ? K|? ? ? ? ? ? K]; rewrite ?K in *;
+            try discriminate;
             [|now destruct (kind_of p)].
           subst o. apply Ends, (may_return_ends _ _ Heads _ _ Own), Node.
         - destruct (Below eq_refl o O) as (child & [Child _] & Tracks). rewrite Child.
@@ -165,7 +177,8 @@ Section Agreement.
   Proof.
     intros D Ends arguments env I p L.
     destruct (Ends arguments (instance_activates _ _ Heads _ _ D _ _ I) p L) as [fuel Mass].
-    edestruct (tree_at_most_term fuel) as [more More]; [exact D|exact I|..|exists more; exact (Rlt_le_trans _ _ _ Mass More)].
+    edestruct (tree_at_most_term fuel) as [more More];
+      [exact D|exact I|..|exists more; exact (Rlt_le_trans _ _ _ Mass More)].
     - intro. apply indicator_range.
     - intros o O. cbv beta. edestruct indicator_cases as [[_ ->]|[N _]]; [lra|]. destruct N. eauto.
   Qed.

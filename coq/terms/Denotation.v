@@ -50,7 +50,9 @@ Section Denotation.
   Proof. intro. apply eval_fint. Qed.
 
   Lemma counts_fatom rho u m v : nth_error rho u = Some v -> counts rho (fatom (u, m)) (size v m).
-  Proof. intros H more. rewrite eval_fatom. unfold atoms_at. simpl. now rewrite (nth_error_extend _ _ _ _ H). Qed.
+  Proof.
+    intros H more. rewrite eval_fatom. unfold atoms_at. simpl. now rewrite (nth_error_extend _ _ _ _ H).
+  Qed.
 
   Lemma counts_fplus rho f g a b : counts rho f a -> counts rho g b -> counts rho (fplus f g) (a + b).
   Proof. intros F G more. now rewrite eval_fplus, F, G, plus_IZR. Qed.
@@ -72,13 +74,15 @@ Section Denotation.
     length rho = next_unknown sc -> is_form (in_scope ctx sc) f = true -> stands rho f (eval_at rho f).
   Proof.
     intros L F more. apply eval_form_ext. intros a In%(is_form_atoms _ _ _ F). unfold atoms_at.
-    rewrite nth_error_app1; auto. rewrite L. apply nth_error_Some. unfold in_scope in In. now destruct nth_error.
+    rewrite nth_error_app1; auto. rewrite L. apply nth_error_Some. unfold in_scope in In.
+    now destruct nth_error.
   Qed.
 
   Lemma integer_counts rho sc f :
     length rho = next_unknown sc -> is_integer_form ctx sc f = true -> counts rho f (number_at rho f).
   Proof.
-    intros L [F%(formed_stands rho) I]%andb_prop; auto. destruct (is_integer_sound (atoms_at rho) _ I) as [n N].
+    intros L [F%(formed_stands rho) I]%andb_prop; auto.
+    destruct (is_integer_sound (atoms_at rho) _ I) as [n N].
     unfold eval_at in F. rewrite N in F. now rewrite (counts_now _ _ _ F).
   Qed.
 
@@ -96,7 +100,8 @@ Section Denotation.
   Lemma counts_lasting rho f n : counts rho f n -> (0 <= n)%Z -> lasting rho f.
   Proof. intros H ?%IZR_le. now exists (IZR n). Qed.
 
-  Lemma brings_admits rho sorts further fresh : brings rho sorts further fresh -> admits rho sorts further fresh.
+  Lemma brings_admits rho sorts further fresh :
+    brings rho sorts further fresh -> admits rho sorts further fresh.
   Proof. intros [S H]. split; auto. eapply Forall_impl, H. now intros f (x & ->%stands_now & ?). Qed.
 
   Lemma satisfies_length rho sc : satisfies rho sc -> length rho = next_unknown sc.
@@ -113,13 +118,16 @@ Section Denotation.
   Qed.
 
   Lemma satisfies_unknown rho sc u s :
-    satisfies rho sc -> nth_error (scope_unknowns sc) u = Some s -> exists v, nth_error rho u = Some v /\ total s v.
+    satisfies rho sc -> nth_error (scope_unknowns sc) u = Some s ->
+    exists v, nth_error rho u = Some v /\ total s v.
   Proof. intros [S _]. now apply Forall2_nth_left. Qed.
 
-  Lemma show_sound rho sc f x u : satisfies rho sc -> passes ctx (show sc f) u -> stands rho f x -> (0 <= x)%R.
+  Lemma show_sound rho sc f x u :
+    satisfies rho sc -> passes ctx (show sc f) u -> stands rho f x -> (0 <= x)%R.
   Proof. intros S%brings_admits H%passes_show <-%stands_now. eapply shown_true; eauto. Qed.
 
-  Lemma show_counts rho sc f n u : satisfies rho sc -> passes ctx (show sc f) u -> counts rho f n -> (0 <= n)%Z.
+  Lemma show_counts rho sc f n u :
+    satisfies rho sc -> passes ctx (show sc f) u -> counts rho f n -> (0 <= n)%Z.
   Proof. intros. eapply le_IZR, show_sound; eauto. Qed.
 
   Lemma at_most_counts rho sc f g a b u :
@@ -136,14 +144,16 @@ Section Denotation.
   | denotes_number f n : counts rho f n -> denotes rho (Number f) (VNumber n)
   | denotes_unknown u v : nth_error rho u = Some v -> denotes rho (Unknown u) v
   | denotes_built c parts vs : Forall2 (denotes rho) parts vs -> denotes rho (Built c parts) (VConstruct c vs)
-  | denotes_closure t parts vs : Forall2 (denotes rho) parts vs -> denotes rho (Closure t parts) (VClosure t vs).
+  | denotes_closure t parts vs :
+      Forall2 (denotes rho) parts vs -> denotes rho (Closure t parts) (VClosure t vs).
 
   Lemma denotes_built_as rho s c parts vs :
     Forall2 (denotes rho) parts vs -> denotes rho (built s c parts) (value_built s c vs).
   Proof. unfold built, value_built. destruct is_closures; now constructor. Qed.
 
   Lemma pick_opened rho u ctors s c fields :
-    nth_error rho u = Some (value_built s c fields) -> pick (Grow.NOpen u ctors) rho = (place_of c ctors, fields).
+    nth_error rho u = Some (value_built s c fields) ->
+    pick (Grow.NOpen u ctors) rho = (place_of c ctors, fields).
   Proof. intro H. simpl. rewrite (nth_error_nth _ _ _ H). unfold value_built. now destruct is_closures. Qed.
 
   Lemma denotes_later rho fresh a : forall v, denotes rho a v -> denotes (rho ++ fresh) a v.
@@ -152,12 +162,14 @@ Section Denotation.
       auto using counts_later, nth_error_extend; rewrite Forall_forall in IH; eauto using Forall2_weaken.
   Qed.
 
-  Lemma all_denote_later rho fresh parts vs : Forall2 (denotes rho) parts vs -> Forall2 (denotes (rho ++ fresh)) parts vs.
+  Lemma all_denote_later rho fresh parts vs :
+    Forall2 (denotes rho) parts vs -> Forall2 (denotes (rho ++ fresh)) parts vs.
   Proof. eauto using Forall2_weaken, denotes_later. Qed.
 
   Lemma denotes_now rho a : forall v, denotes rho a v -> denote rho a = v.
   Proof.
-    induction a as [| |? ? IH|? ? IH] using sval_induction; inversion 1 as [| |? ? ? All|? ? ? All]; subst; simpl;
+    induction a as [| |? ? IH|? ? IH] using sval_induction; inversion 1 as [| |? ? ? All|? ? ? All]; subst;
+      simpl;
       auto using nth_error_nth; f_equal; auto using counts_now; clear H;
       induction All; inversion IH; simpl; f_equal; auto.
   Qed.
@@ -213,7 +225,8 @@ Section Denotation.
   Lemma covers_combine rho xs parts vs :
     Forall2 (denotes rho) parts vs -> covers rho (bind [] (combine xs parts)) (bind [] (combine xs vs)).
   Proof.
-    intro H. apply covers_bind, covers_nil. revert xs. induction H; intros [|]; constructor; auto. apply IHForall2.
+    intro H. apply covers_bind, covers_nil. revert xs. induction H; intros [|]; constructor; auto.
+    apply IHForall2.
   Qed.
 
   Lemma covers_later rho fresh symbolic env : covers rho symbolic env -> covers (rho ++ fresh) symbolic env.

@@ -10,10 +10,12 @@ Section Edges.
 
   (** With [fresh] for its unknowns, all that the edge assumes is true, and the machine after it
       stands where the run does. *)
-  Record follows (rho : list value) (c : config) (e : edge) (fresh : list value) (moves : bool) (next : position) := {
+  Record follows (rho : list value) (c : config) (e : edge) (fresh : list value) (moves : bool)
+    (next : position) := {
     follows_brings : brings rho (edge_unknowns e) (edge_hypotheses e) fresh;
     follows_knows : knows (rho ++ fresh) (edge_known e);
-    follows_stands : stands_at (rho ++ fresh) (match edge_focus e with Some f => refocus c f | None => c end) next;
+    follows_stands :
+      stands_at (rho ++ fresh) (match edge_focus e with Some f => refocus c f | None => c end) next;
     follows_moves : moves = if edge_focus e then true else false
   }.
 
@@ -31,7 +33,8 @@ Section Edges.
   Variables (id : nat) (own : declared) (arguments : list value).
 
   (** A node of this kind does what the run does, and each of its outcomes has an edge. *)
-  Definition rule_holds (rho : list value) (c : config) (place : position) (ruled : kind sval note * list edge) :=
+  Definition rule_holds (rho : list value) (c : config) (place : position)
+    (ruled : kind sval note * list edge) :=
     forall p, kind_of p = fst ruled -> map unknowns (children p) = map edge_unknowns (snd ruled) ->
       sound_node table (may_return table id arguments) p rho /\
       exists moves next,
@@ -53,7 +56,8 @@ Section Edges.
     pick it rho = (0%nat, fresh) -> steps_to whole place 0 next -> follows rho c e fresh true next ->
     rule_holds rho c place (KAny it, [e]).
   Proof.
-    intros Pick Step F p K _. unfold sound_node, possible. rewrite K. split; [exact I|]. exists true, (fun _ => next).
+    intros Pick Step F p K _. unfold sound_node, possible. rewrite K. split; [exact I|].
+    exists true, (fun _ => next).
     split; [|simpl; rewrite Pick; intros _ o ->; simpl; eauto].
     apply advances; unfold TreeSemantics.step, step_with; now rewrite K.
   Qed.

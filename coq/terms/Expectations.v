@@ -110,10 +110,12 @@ Section Expectations.
 
   Lemma expect_at_most_one fuel : forall env t f, (forall v, f v <= 1) -> expect P 0 fuel env t f <= 1.
   Proof.
-    induction fuel as [|fuel IH]; intros env t f H; [simpl; lra|]. by_action; rewrite ?Rplus_0_l; auto; try lra.
+    induction fuel as [|fuel IH]; intros env t f H; [simpl; lra|].
+    by_action; rewrite ?Rplus_0_l; auto; try lra.
     - rewrite <- (odds_total arms 1) by auto. apply sum_at_most. intros arm I.
       apply Rmult_le_compat_l; eauto using Rlt_le, odds_positive.
-    - apply Rle_trans with (sum (fun _ => 1) (seq 0 count) / INR count); [apply mean_at_most, sum_at_most; auto|].
+    - apply Rle_trans with (sum (fun _ => 1) (seq 0 count) / INR count);
+        [apply mean_at_most, sum_at_most; auto|].
       rewrite sum_of_constant, seq_length. right. field. lra.
   Qed.
 
@@ -122,7 +124,8 @@ Section Expectations.
   Proof.
     intros H W p L. destruct (H p L) as [fuel F]. exists fuel.
     eapply Rlt_le_trans, expect_monotone; [exact F|lra|]. intro v.
-    destruct (indicator_cases set v) as [[? ->]|[? ->]], (indicator_cases wider v) as [[? ->]|[N ->]]; try lra.
+    destruct (indicator_cases set v) as [[? ->]|[? ->]], (indicator_cases wider v) as [[? ->]|[N ->]];
+      try lra.
     destruct N; auto.
   Qed.
 
@@ -160,7 +163,8 @@ Section Expectations.
   (** So its expectations are sums over that set alone. *)
   Lemma finite_within env t set fuel : returns_in P env t set -> finite_sum set (expect P 0 fuel env t).
   Proof.
-    intros H%(nothing_outside _ _ _ fuel). induction (expect_finite fuel env t) as [E Z|E p v rest Odds _ F IH Z].
+    intros H%(nothing_outside _ _ _ fuel).
+    induction (expect_finite fuel env t) as [E Z|E p v rest Odds _ F IH Z].
     - now apply no_term.
     - rewrite Z in H. assert (0 <= rest (fun v => 1 - indicator set v)).
       { apply (expect_nonneg F). intros w _. pose proof (indicator_range set w). lra. }

@@ -24,7 +24,8 @@ Section GrowFacts.
 
   (** The states that there were when the tree was grown, and the state whose tree it is. *)
   Variables (cited : list declared) (ending : list bool) (id : nat) (own : declared).
-  Hypotheses (Citable : citable cited ending) (Within : forall id d, nth_error cited id = Some d -> nth_error states id = Some d).
+  Hypotheses (Citable : citable cited ending)
+    (Within : forall id d, nth_error cited id = Some d -> nth_error states id = Some d).
   Hypotheses (Own : nth_error cited id = Some own) (Later : length ending <= id).
 
   Section Instance.
@@ -36,10 +37,12 @@ Section GrowFacts.
 
     Lemma rule_sound rho sc known c place b ruled :
       satisfies rho sc -> knows rho known -> starts_with_arguments rho -> stands_at rho c place ->
-      passes ctx (rule ctx cited ending own sc known c b) ruled -> rule_holds states table id own arguments rho c place ruled.
+      passes ctx (rule ctx cited ending own sc known c b) ruled ->
+      rule_holds states table id own arguments rho c place ruled.
     Proof.
       intros Scope Known Arguments At H. destruct b; cbn [rule] in H.
-      2, 3, 6, 9: unfold in_focus in H; pose proof (proj1 At) as Focus; destruct place as [now waiting]; simpl in Focus;
+      2, 3, 6, 9: unfold in_focus in H; pose proof (proj1 At) as Focus; destruct place as [now waiting];
+        simpl in Focus;
         destruct Focus; passed; apply whole_terms in Pass.
       - eapply give_back_sound; eauto. apply (Citable _ _ Own).
       - eapply coin_sound; eauto.
@@ -59,21 +62,28 @@ Section GrowFacts.
       tracks states table id own arguments (moved || moves) p (rho ++ fresh) place.
     Proof.
       induction depth as [|depth IH];
-        intros rho sc known c moved e [number [|n nodes]] p left fresh moves place Outer Before Arguments [Brings Knows At ->] H;
+        intros rho sc known c moved e [number [|n nodes]] p left fresh moves place;
+        intros Outer Before Arguments [Brings Knows At ->] H;
         cbn [subtree] in H; passed.
-      pose proof (satisfies_under _ _ _ _ _ Outer Brings) as Scope. apply (all_denote_later _ fresh) in Arguments.
-      assert (knows (rho ++ fresh) (edge_known e ++ known)) as Known by (apply Forall_app; split; [|apply knows_later]; auto).
-      destruct (steps_sound _ _ _ _ Scope Known _ _ _ _ _ At Pass) as (there & Runs & There). apply follow_all_each in Pass2.
+      pose proof (satisfies_under _ _ _ _ _ Outer Brings) as Scope.
+      apply (all_denote_later _ fresh) in Arguments.
+      assert (knows (rho ++ fresh) (edge_known e ++ known)) as Known
+        by (apply Forall_app; split; [|apply knows_later]; auto).
+      destruct (steps_sound _ _ _ _ Scope Known _ _ _ _ _ At Pass) as (there & Runs & There).
+      apply follow_all_each in Pass2.
       match goal with |- tracks _ _ _ _ _ _ ?node _ _ =>
-        destruct (rule_sound _ _ _ _ _ _ _ Scope Known Arguments There Pass0 node eq_refl) as (Node & moves & next & Behaves & Edges)
+        destruct (rule_sound _ _ _ _ _ _ _ Scope Known Arguments There Pass0 node eq_refl)
+          as (Node & moves & next & Behaves & Edges)
       end.
       { simpl. clear - Pass2. induction Pass2 as [|? ? ? ? (? & ? & [? _]%subtree_edge)]; simpl; congruence. }
       apply (Tracks _ _ _ _ _ _ _ _ _ (node_steps n) there moves next); auto.
-      - intros callee Callee Unmoved. rewrite Unmoved in Pass1. destruct k; try discriminate. injection Callee as ->.
+      - intros callee Callee Unmoved. rewrite Unmoved in Pass1. destruct k; try discriminate.
+        injection Callee as ->.
         apply negb_true_iff, Nat.leb_gt in Pass1. lia.
       - intros N o O. destruct (Edges N o O) as (taken & Taken & Follows).
         destruct (Forall2_nth_left _ _ _ _ _ Pass2 Taken) as (child & Child & ? & ? & Below). exists child.
-        split; [|eapply IH; eauto]. split; auto. apply subtree_edge in Below as [-> ->]. apply brings_admits, Follows.
+        split; [|eapply IH; eauto]. split; auto. apply subtree_edge in Below as [-> ->].
+        apply brings_admits, Follows.
     Qed.
   End Instance.
 
@@ -90,5 +100,6 @@ Section GrowFacts.
   Qed.
 End GrowFacts.
 
-Lemma grow_is_state_of G states ending own nodes s : passes G (grow G states ending own nodes) s -> is_state_of own s.
+Lemma grow_is_state_of G states ending own nodes s :
+  passes G (grow G states ending own nodes) s -> is_state_of own s.
 Proof. unfold grow. intro. passed. now repeat split. Qed.

@@ -16,11 +16,15 @@ Section Pairwise.
 
   Lemma Forall2_nth_left R l m n a :
     Forall2 R l m -> nth_error l n = Some a -> exists b, nth_error m n = Some b /\ R a b.
-  Proof. intro H; revert n; induction H; intros [|n]; simpl; try discriminate; eauto. intros [= <-]; eauto. Qed.
+  Proof.
+    intro H; revert n; induction H; intros [|n]; simpl; try discriminate; eauto. intros [= <-]; eauto.
+  Qed.
 
   Lemma Forall2_nth_right R l m n b :
     Forall2 R l m -> nth_error m n = Some b -> exists a, nth_error l n = Some a /\ R a b.
-  Proof. intro H; revert n; induction H; intros [|n]; simpl; try discriminate; eauto. intros [= <-]; eauto. Qed.
+  Proof.
+    intro H; revert n; induction H; intros [|n]; simpl; try discriminate; eauto. intros [= <-]; eauto.
+  Qed.
 
   Lemma Forall2_of_nth R l m : length l = length m ->
     (forall n a b, nth_error l n = Some a -> nth_error m n = Some b -> R a b) -> Forall2 R l m.

@@ -34,21 +34,26 @@ Section Operands.
     - destruct (nth_error (functions P) f) eqn:F; [|discriminate]. rewrite (whole_functions _ _ F).
       destruct fn_parameters; [|discriminate]. eauto using covers_nil.
     - injection H as <-. eexists. split; eauto. constructor. count.
-    - succeeded. destruct (IH _ _ _ _ C Heqo) as (v & -> & D). inversion D. eexists. split; eauto. constructor. count.
-    - succeeded. destruct (map_option_related (denotes rho) _ (value_within whole depth env) _ _ Heqo) as (vs & -> & ?);
+    - succeeded. destruct (IH _ _ _ _ C Heqo) as (v & -> & D). inversion D. eexists. split; eauto.
+      constructor. count.
+    - succeeded. destruct (map_option_related (denotes rho) _ (value_within whole depth env) _ _ Heqo)
+        as (vs & -> & ?);
         eauto using denotes_built.
     - succeeded. edestruct lookup_all_sound as (vs & -> & ?); eauto using denotes_closure.
   Qed.
 
   Lemma sval_of_sound symbolic env t a :
-    covers rho symbolic env -> sval_of P symbolic t = Some a -> exists v, value_of whole env t = Some v /\ denotes rho a v.
+    covers rho symbolic env -> sval_of P symbolic t = Some a ->
+    exists v, value_of whole env t = Some v /\ denotes rho a v.
   Proof. apply sval_within_sound. Qed.
 
   Lemma form_of_sound symbolic env t f :
-    covers rho symbolic env -> form_of P symbolic t = Some f -> exists n, number_of whole env t = Some n /\ counts rho f n.
+    covers rho symbolic env -> form_of P symbolic t = Some f ->
+    exists n, number_of whole env t = Some n /\ counts rho f n.
   Proof.
     unfold form_of, number_of. intros C H. destruct sval_of eqn:E; [|discriminate].
-    destruct (sval_of_sound _ _ _ _ C E) as (v & -> & D). destruct D; try discriminate. injection H as <-. eauto.
+    destruct (sval_of_sound _ _ _ _ C E) as (v & -> & D). destruct D; try discriminate. injection H as <-.
+    eauto.
   Qed.
 
   Lemma named_whole head fn : named P head = Some fn -> named whole head = Some fn.
@@ -63,7 +68,8 @@ Section Operands.
   Qed.
 
   Lemma enter_closure_sound closure argument f v inner body :
-    denotes rho closure f -> denotes rho argument v -> enter_closure P closure argument = Some (inner, body) ->
+    denotes rho closure f -> denotes rho argument v ->
+    enter_closure P closure argument = Some (inner, body) ->
     exists env, enter whole f v = Some (env, body) /\ covers rho inner env.
   Proof.
     intros F V H. destruct F; try discriminate. simpl in *. succeeded. rewrite (whole_terms _ _ Heqo).
@@ -82,8 +88,10 @@ Section Steps.
     passes ctx (ask sc f answers) (yes, rest) -> counts rho f n -> yes = (0 <=? n)%Z.
   Proof.
     unfold ask. intros H N. destruct (as_constant f) as [c|] eqn:C.
-    - passed. apply stands_now in N. unfold TreeSemantics.eval_at in N. rewrite (as_constant_sound _ _ _ C) in N.
-      rewrite <- Q2R_inject in N. apply Qreals.eqR_Qeq in N. rewrite N. unfold Qle_bool. simpl. now rewrite Z.mul_1_r.
+    - passed. apply stands_now in N. unfold TreeSemantics.eval_at in N.
+      rewrite (as_constant_sound _ _ _ C) in N.
+      rewrite <- Q2R_inject in N. apply Qreals.eqR_Qeq in N. rewrite N. unfold Qle_bool. simpl.
+      now rewrite Z.mul_1_r.
     - destruct answers as [|[]]; passed; (eapply show_counts in Pass; [|eassumption|count]); lia.
   Qed.
 
@@ -95,7 +103,8 @@ Section Steps.
   Proof. unfold are_equal. intros H F G. passed. destruct b0; passed; asked; lia. Qed.
 
   Lemma compare_forms_sound c f g a b answers yes rest :
-    passes ctx (compare_forms sc c f g answers) (yes, rest) -> counts rho f a -> counts rho g b -> yes = compares c a b.
+    passes ctx (compare_forms sc c f g answers) (yes, rest) -> counts rho f a -> counts rho g b ->
+    yes = compares c a b.
   Proof.
     intros H F G. destruct c; simpl in *; unfold negated in H; passed; asked.
     1, 2: try f_equal; eapply are_equal_sound; eassumption.
@@ -132,11 +141,13 @@ Section Steps.
   | neither_fits : binds_alike None None
   | both_fit pairs bound : pairs_denote rho pairs bound -> binds_alike (Some pairs) (Some bound).
 
-  Lemma number_denotes a v f : number a = Some f -> denotes rho a v -> exists n, v = VNumber n /\ counts rho f n.
+  Lemma number_denotes a v f :
+    number a = Some f -> denotes rho a v -> exists n, v = VNumber n /\ counts rho f n.
   Proof. intros H D. destruct D; try discriminate. injection H as <-. eauto. Qed.
 
   Lemma fit_pattern_sound p : forall a v answers bound rest,
-    passes ctx (fit_pattern sc known p a answers) (bound, rest) -> denotes rho a v -> binds_alike bound (fits p v).
+    passes ctx (fit_pattern sc known p a answers) (bound, rest) -> denotes rho a v ->
+    binds_alike bound (fits p v).
   Proof.
     induction p as [x|m|p IH|c ps IH] using pattern_induction; intros a v answers bound rest H D;
       cbn [fit_pattern] in H; passed.
@@ -147,7 +158,8 @@ Section Steps.
       replace (1 <=? n)%Z with b by lia. destruct b; passed; [|constructor]. eapply IH; eauto. is_count.
     - destruct (look_denotes _ _ _ _ Known D) as [| |d parts vs All|]; passed. clear D. simpl.
       destruct (c =? d); passed; [|constructor]. revert parts vs All answers bound rest H.
-      induction IH as [|p ps First _ IH]; intros parts vs [|part field ? ? D All] answers bound rest H; simpl in H; passed.
+      induction IH as [|p ps First _ IH]; intros parts vs [|part field ? ? D All] answers bound rest H;
+        simpl in H; passed.
       + repeat constructor.
       + destruct (First _ _ _ _ _ Pass D); passed; [constructor|].
         destruct (IH _ _ All _ _ _ Pass0); constructor. now apply Forall2_app.
@@ -159,7 +171,8 @@ Section Steps.
   | gives a v : denotes rho a v -> move_denotes (MGives a) (Gives v)
   | draws_nothing : move_denotes (MGives (Number fzero)) (Draws 1)
   | becomes symbolic env t : covers rho symbolic env -> move_denotes (MBecomes symbolic t) (Becomes env t)
-  | calls_named symbolic env t : covers rho symbolic env -> move_denotes (MCallsNamed symbolic t) (CallsNamed env t)
+  | calls_named symbolic env t :
+      covers rho symbolic env -> move_denotes (MCallsNamed symbolic t) (CallsNamed env t)
   | binds x bound body : move_denotes (MBinds x bound body) (Binds x bound body).
 
   Lemma select_arm_sound arms a v symbolic env m rest : denotes rho a v -> covers rho symbolic env ->
@@ -172,10 +185,13 @@ Section Steps.
 
   Lemma apply_known_sound symbolic env t head arguments m :
     covers rho symbolic env -> nth_error (terms whole) t = Some (Apply head arguments) ->
-    apply_known P known symbolic head arguments = Some m -> exists a, action_of whole env t = Some a /\ move_denotes m a.
+    apply_known P known symbolic head arguments = Some m ->
+    exists a, action_of whole env t = Some a /\ move_denotes m a.
   Proof.
-    unfold apply_known, action_of. intros C -> H. destruct (map_option _ arguments) as [parts|] eqn:E; [|discriminate].
-    destruct (map_option_related (denotes rho) _ (value_of whole env) _ _ E) as (vs & -> & All); eauto using sval_of_sound.
+    unfold apply_known, action_of. intros C -> H.
+    destruct (map_option _ arguments) as [parts|] eqn:E; [|discriminate].
+    destruct (map_option_related (denotes rho) _ (value_of whole env) _ _ E) as (vs & -> & All);
+      eauto using sval_of_sound.
     destruct (named P head) as [fn|] eqn:Named.
     - rewrite (named_whole _ _ Named), <- (Forall2_same_length _ _ _ All). succeeded.
       edestruct lookup_all_sound as (kept & -> & ?); eauto 6 using calls_named, covers_combine, Forall2_app.
@@ -196,7 +212,8 @@ Section Steps.
       | H : form_of _ _ _ = Some _ |- _ => apply (form_of_sound _ _ _ _ _ C) in H as (? & -> & ?)
       end; eauto using gives, binds, operate_on_sound, convert_form_sound.
     - edestruct select_arm_sound as (? & ? & -> & ?); eauto.
-    - eapply (at_most_counts rho) in Pass0; [|eassumption|count..]. rewrite Z.max_l by lia. eauto using draws_nothing.
+    - eapply (at_most_counts rho) in Pass0; [|eassumption|count..]. rewrite Z.max_l by lia.
+      eauto using draws_nothing.
   Qed.
 End Steps.
 
@@ -211,10 +228,12 @@ Section Configurations.
   | on_value a v : denotes rho a v -> focus_denotes rho (OnValue a) (Done v).
 
   Inductive frame_denotes (rho : list value) : frame -> var * term_id * environment -> Prop :=
-    waits x body symbolic env : covers rho symbolic env -> frame_denotes rho (Build_frame x body symbolic) (x, body, env).
+    waits x body symbolic env : covers rho symbolic env ->
+      frame_denotes rho (Build_frame x body symbolic) (x, body, env).
 
   Definition stands_at (rho : list value) (c : config) (place : position) : Prop :=
-    focus_denotes rho (config_focus c) (fst place) /\ Forall2 (frame_denotes rho) (config_waiting c) (snd place).
+    focus_denotes rho (config_focus c) (fst place) /\
+    Forall2 (frame_denotes rho) (config_waiting c) (snd place).
 
   Lemma stands_at_later rho fresh c place : stands_at rho c place -> stands_at (rho ++ fresh) c place.
   Proof.
@@ -243,6 +262,7 @@ Section Configurations.
   Proof.
     intros S K. induction count as [|count IH]; intros c place answers last calls At H; simpl in H.
     - destruct answers; passed. eauto using no_step.
-    - passed. edestruct step_sound as (next & ? & ?); eauto. edestruct IH as (there & ? & ?); eauto using one_step.
+    - passed. edestruct step_sound as (next & ? & ?); eauto.
+      edestruct IH as (there & ? & ?); eauto using one_step.
   Qed.
 End Configurations.

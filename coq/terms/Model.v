@@ -10,7 +10,8 @@ Class setting := {
   ctx : context;
   whole : program;
   total : sort -> value -> Prop;
-  whole_terms : forall t it, nth_error (terms (the_program ctx)) t = Some it -> nth_error (terms whole) t = Some it;
+  whole_terms : forall t it,
+    nth_error (terms (the_program ctx)) t = Some it -> nth_error (terms whole) t = Some it;
   whole_functions : forall f it,
     nth_error (functions (the_program ctx)) f = Some it -> nth_error (functions whole) f = Some it;
   whole_constructors : constructors whole = constructors (the_program ctx);
@@ -18,7 +19,8 @@ Class setting := {
   measures_checked : forallb (is_measure (the_program ctx) (the_measures ctx)) (the_measures ctx) = true
 }.
 
-Definition value_built (s : sort) : nat -> list value -> value := if is_closures s then VClosure else VConstruct.
+Definition value_built (s : sort) : nat -> list value -> value :=
+  if is_closures s then VClosure else VConstruct.
 
 (** The place of [c] in the list. *)
 Fixpoint place_of (c : nat) (l : list nat) : nat :=
@@ -43,7 +45,8 @@ Section Model.
     end%Z.
 
   Definition number_at (rho : list value) (f : form) : Z :=
-    Int_part (eval_form (fun a => match nth_error rho (fst a) with Some v => size v (snd a) | None => 0%Z end) f).
+    let of_atom a := match nth_error rho (fst a) with Some v => size v (snd a) | None => 0%Z end in
+    Int_part (eval_form of_atom f).
 
   Fixpoint denote (rho : list value) (v : sval) : value :=
     match v with

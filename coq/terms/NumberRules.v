@@ -35,7 +35,8 @@ Section NumberRules.
 
   Lemma next_number_counts n : counts (rho ++ [VNumber n]) (next_number sc) n.
   Proof.
-    unfold next_number. rewrite <- (satisfies_length _ _ Scope). apply (counts_fatom _ _ None (VNumber n)), nth_error_middle.
+    unfold next_number. rewrite <- (satisfies_length _ _ Scope).
+    apply (counts_fatom _ _ None (VNumber n)), nth_error_middle.
   Qed.
 
   Lemma split_sound place test ruled :
@@ -58,11 +59,13 @@ Section NumberRules.
 
   Lemma coin_sound ruled : passes ctx (coin symbolic it) ruled -> holds place ruled.
   Proof.
-    unfold coin. intro H. destruct it; passed. intros p K _. unfold sound_node, possible. rewrite K. split; [exact Pass|].
+    unfold coin. intro H. destruct it; passed. intros p K _. unfold sound_node, possible. rewrite K.
+    split; [exact Pass|].
     exists true, (fun o => (Running env (snd (nth (fst o) arms (0%Q, O))), waiting)). split.
     - apply advances; unfold step, step_with; rewrite K; auto. intros calls price fuel f. unfold worth. simpl.
       unfold action_of. rewrite Term, Pass, (toss_arms arms (fun arm => expect _ _ _ _ (snd arm) _)). ring.
-    - simpl. rewrite map_length. intros _ o (arm & Arm & ->). eexists. split; [now apply map_nth_error, nth_error_nth'|].
+    - simpl. rewrite map_length. intros _ o (arm & Arm & ->). eexists.
+      split; [now apply map_nth_error, nth_error_nth'|].
       apply (follows_to _ _ _ _ _ _ _ _ At); repeat constructor. now apply covers_later.
   Qed.
 
@@ -71,15 +74,18 @@ Section NumberRules.
   Proof.
     intros Low High ? ?. pose proof (next_number_counts u). apply (follows_to _ _ _ _ _ _ _ _ At).
     - split; [repeat constructor; apply total_natural; eauto|lasts; lia].
-    - repeat constructor. destruct form_eqb eqn:Single; auto. apply (form_eqb_sound (atoms_at (rho ++ []))) in Single.
-      rewrite Low, (counts_foffset _ _ _ _ High) in Single. apply eq_IZR in Single. replace u with l at 2 by lia. count.
+    - repeat constructor. destruct form_eqb eqn:Single; auto.
+      apply (form_eqb_sound (atoms_at (rho ++ []))) in Single.
+      rewrite Low, (counts_foffset _ _ _ _ High) in Single. apply eq_IZR in Single.
+      replace u with l at 2 by lia. count.
   Qed.
 
   Lemma draw_pieces_sound cuts stops : Forall2 (counts rho) cuts stops ->
     forall low l edges, counts rho low l -> passes ctx (draw_pieces sc low cuts) edges ->
     Sorted Z.le (l :: stops) /\
     forall u, 0 <= u -> l <= u < last stops 0 ->
-      exists e, nth_error edges (piece_of stops u) = Some e /\ follows rho c e [VNumber u] true (Done (VNumber u), waiting).
+      exists e, nth_error edges (piece_of stops u) = Some e /\
+        follows rho c e [VNumber u] true (Done (VNumber u), waiting).
   Proof.
     induction 1 as [|high h cuts stops High _ IH]; intros low l edges Low H; cbn [draw_pieces] in H; passed.
     - split; [auto|simpl; lia].
@@ -92,20 +98,24 @@ Section NumberRules.
   Lemma draw_sound inner ruled : passes ctx (draw ctx sc inner symbolic it) ruled -> holds place ruled.
   Proof.
     unfold draw. intro H. destruct it; passed. rename x into top.
-    destruct (form_of_sound _ _ _ _ _ Covers Pass) as (n & Bound & N). eapply at_most_counts in Pass0; [|eassumption|count..].
+    destruct (form_of_sound _ _ _ _ _ Covers Pass) as (n & Bound & N).
+    eapply at_most_counts in Pass0; [|eassumption|count..].
     set (stops := map (number_at rho) inner ++ [n]). assert (last stops 0 = n) as Last by apply last_last.
     assert (Forall2 (counts rho) (inner ++ [top]) stops) as Cuts.
     { apply Forall2_app; auto. clear - Scope Pass1.
       induction inner; constructor; apply andb_prop in Pass1 as [? ?]; auto using checked_counts. }
-    assert (map (eval_at rho) (inner ++ [top]) = map IZR stops /\ stops_at rho (fzero :: inner ++ [top]) = stops) as [Values Stops].
+    assert (map (eval_at rho) (inner ++ [top]) = map IZR stops /\
+      stops_at rho (fzero :: inner ++ [top]) = stops) as [Values Stops].
     { clear - Cuts. unfold stops_at. simpl. induction Cuts as [|? ? ? ? E%stands_now _ [IH IH']]; simpl; auto.
       now rewrite IH, IH', E, Int_part_IZR. }
     destruct (draw_pieces_sound _ _ Cuts _ _ _ (counts_fzero rho) Pass2) as [Sorted Pieces].
     intros p K _. unfold sound_node, possible. rewrite K. cbn [fst snd]. rewrite Stops. split.
     { exists stops. cbn [map]. rewrite Values, Last. auto. }
     exists true, (fun o => (Done (hd (VNumber 0) (snd o)), waiting)). split.
-    - apply advances; unfold step, step_with; rewrite K; auto. intros calls price fuel f. cbn [fst]. rewrite Stops, Last.
-      unfold worth, uniformly. simpl. unfold action_of. rewrite Term, Bound, Z.max_r, INR_IZR_INZ, Z2Nat.id by lia. ring.
+    - apply advances; unfold step, step_with; rewrite K; auto. intros calls price fuel f. cbn [fst].
+      rewrite Stops, Last.
+      unfold worth, uniformly. simpl. unfold action_of.
+      rewrite Term, Bound, Z.max_r, INR_IZR_INZ, Z2Nat.id by lia. ring.
     - intros _ o (u & Range & ->). now apply Pieces.
   Qed.
 
@@ -114,7 +124,8 @@ Section NumberRules.
   Proof.
     unfold divide, check_integer. intro H. destruct it as [| | | | | | | | | |o left right| |]; passed.
     assert (o = Divide \/ o = Remainder) as Op by (destruct o; passed; auto).
-    set (sign := if positive then 1 else -1) in H. assert (sign = 1 \/ sign = -1) as Sign by (destruct positive; auto).
+    set (sign := if positive then 1 else -1) in H.
+    assert (sign = 1 \/ sign = -1) as Sign by (destruct positive; auto).
     destruct Op; subst o; passed.
     all: destruct (form_of_sound _ _ _ _ _ Covers Pass) as (a & Left & A).
     all: destruct (form_of_sound _ _ _ _ _ Covers Pass0) as (d & Right & D).
@@ -125,9 +136,11 @@ Section NumberRules.
       [simpl; rewrite ?(counts_now _ _ _ A), ?(counts_now _ _ _ D); reflexivity
       |eapply action_steps_to; [unfold action_of; now rewrite Term, Left, Right|reflexivity]|].
     2, 4: apply (follows_to _ _ _ _ _ _ _ _ At);
-      [split; [repeat constructor; apply total_integer; eauto|lasts; now apply Conditions]|repeat constructor; count].
+      [split; [repeat constructor; apply total_integer; eauto|lasts; now apply Conditions]|repeat constructor;
+        count].
     all: apply checked_counts in Pass2; cbn [each] in Pass3; passed.
-    all: (eapply show_counts in Pass4; [|eassumption|count]); (eapply show_counts in Pass5; [|eassumption|count]).
+    all: (eapply show_counts in Pass4; [|eassumption|count]);
+      (eapply show_counts in Pass5; [|eassumption|count]).
     all: rewrite (proj1 (Conditions _) (conj Pass4 Pass5)) in Pass2.
     all: apply (follows_to _ _ _ _ _ _ _ _ At); repeat constructor; count.
   Qed.

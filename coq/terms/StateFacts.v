@@ -17,7 +17,8 @@ Section StateFacts.
 
   (** A case, and values for its unknowns that meet its conditions. *)
   Definition may_end (d : declared) (arguments : list value) (o : event) : Prop :=
-    exists c, nth_error (declared_cases d) (fst o) = Some c /\ admits arguments (case_sorts c) (case_conditions c) (snd o).
+    exists c, nth_error (declared_cases d) (fst o) = Some c /\
+      admits arguments (case_sorts c) (case_conditions c) (snd o).
 
   Definition result_of (d : declared) (arguments : list value) (o : event) : value :=
     match nth_error (declared_cases d) (fst o) with
@@ -28,7 +29,8 @@ Section StateFacts.
   (** Each instance returns, with probability 1, a value that some case describes. *)
   Definition surely_returns (d : declared) : Prop :=
     forall arguments env, instance_of d arguments env ->
-      returns_in whole env (declared_term d) (fun v => exists o, may_end d arguments o /\ v = result_of d arguments o).
+      returns_in whole env (declared_term d)
+        (fun v => exists o, may_end d arguments o /\ v = result_of d arguments o).
 
   (** A state mentions only its own unknowns, and a case those and its own. *)
   Record well_declared (d : declared) : Prop := {
@@ -38,7 +40,8 @@ Section StateFacts.
       Forall2 total (declared_sorts d) arguments -> In (x, a) (declared_variables d) ->
       denotes arguments a (denote arguments a);
     results_denote : forall arguments c own,
-      Forall2 total (declared_sorts d) arguments -> In c (declared_cases d) -> Forall2 total (case_sorts c) own ->
+      Forall2 total (declared_sorts d) arguments -> In c (declared_cases d) ->
+      Forall2 total (case_sorts c) own ->
       denotes (arguments ++ own) (case_result c) (denote (arguments ++ own) (case_result c))
   }.
 
@@ -57,10 +60,12 @@ Section StateFacts.
   Qed.
 
   Lemma instance_exists d arguments : well_declared d ->
-    admits [] (declared_sorts d) (declared_precondition d) arguments -> exists env, instance_of d arguments env.
+    admits [] (declared_sorts d) (declared_precondition d) arguments ->
+    exists env, instance_of d arguments env.
   Proof.
     intros D A. exists (bind [] (map (fun it => (fst it, denote arguments (snd it))) (declared_variables d))).
-    split; auto. apply covers_bind, covers_nil. pose proof (fun x a => variables_denote _ D arguments x a (proj1 A)) as V.
+    split; auto. apply covers_bind, covers_nil.
+    pose proof (fun x a => variables_denote _ D arguments x a (proj1 A)) as V.
     induction (declared_variables d) as [|[x a] rest IH]; constructor; simpl in *; eauto. apply IH; eauto.
   Qed.
 
@@ -74,21 +79,25 @@ Section StateFacts.
     satisfies rho sc -> Forall2 (denotes rho) values vs -> passes ctx (show_at ctx sc conditions values) u ->
     hold_at vs conditions.
   Proof.
-    unfold show_at. intros S All H. passed. apply passes_each in H. apply (forms_at_sound _ _ _ _ _ All) in Pass.
+    unfold show_at. intros S All H. passed. apply passes_each in H.
+    apply (forms_at_sound _ _ _ _ _ All) in Pass.
     induction Pass; inversion H; constructor; eauto using show_sound. now apply IHPass.
   Qed.
 
   Lemma outcomes_sound rho sc d values arguments results o :
     well_declared d -> satisfies rho sc -> Forall2 (denotes rho) values arguments ->
-    Forall2 total (declared_sorts d) arguments -> outcomes ctx sc d values = Some results -> may_end d arguments o ->
+    Forall2 total (declared_sorts d) arguments -> outcomes ctx sc d values = Some results ->
+    may_end d arguments o ->
     exists it, nth_error results (fst o) = Some it /\
       brings rho (outcome_sorts it) (outcome_conditions it) (snd o) /\
       Forall2 (denotes (rho ++ snd o)) (outcome_values it) (arguments ++ snd o) /\
       denotes (rho ++ snd o) (outcome_result it) (result_of d arguments o).
   Proof.
     intros D S All Sorted H%map_option_Forall2 (c & C & Own & Hold). unfold result_of. rewrite C.
-    destruct (Forall2_nth_left _ _ _ _ _ H C) as (it & It & O). exists it. unfold outcome_of in O. succeeded. simpl.
-    assert (Forall2 (denotes (rho ++ snd o)) (values ++ fresh sc (case_sorts c)) (arguments ++ snd o)) as Values
+    destruct (Forall2_nth_left _ _ _ _ _ H C) as (it & It & O). exists it. unfold outcome_of in O. succeeded.
+    simpl.
+    assert (Forall2 (denotes (rho ++ snd o)) (values ++ fresh sc (case_sorts c)) (arguments ++ snd o))
+      as Values
       by auto using Forall2_app, all_denote_later, fresh_denote.
     repeat split; eauto using value_at_sound, results_denote, nth_error_In.
     eapply forms_at_sound in Values; eauto. clear - Values Hold.
@@ -97,7 +106,8 @@ Section StateFacts.
 
   (** The states that may be cited, and those of them that are known to end. *)
   Definition citable (states : list declared) (ending : list bool) : Prop :=
-    forall id d, nth_error states id = Some d -> well_declared d /\ (nth id ending false = true -> surely_returns d).
+    forall id d, nth_error states id = Some d -> well_declared d /\
+    (nth id ending false = true -> surely_returns d).
 
   Variables (states : list declared) (ending : list bool) (rho : list value) (sc : scope) (known : knowledge).
   Hypotheses (Citable : citable states ending) (Scope : satisfies rho sc) (Known : knows rho known).

@@ -80,7 +80,8 @@ Section Tracking.
                          tracks (moved || (0 <? count) || moves) child (rho ++ snd o) (next o)) ->
         tracks moved p rho c.
 
-    Lemma tracks_sound p : forall moved rho c, tracks moved p rho c -> sound table (may_return table id arguments) p rho.
+    Lemma tracks_sound p :
+      forall moved rho c, tracks moved p rho c -> sound table (may_return table id arguments) p rho.
     Proof.
       induction p as [p IH] using point_induction. intros moved rho c [? ? ? ? _ Node _ _ Below].
       split; auto. intros N o O. destruct (Below N o O) as (child & Leads & ?). exists child. split; auto.
@@ -95,7 +96,8 @@ Section Tracking.
       tracks id d arguments false (tree s) arguments (Running env (declared_term d), []).
 
   Theorem tracked_sound :
-    Forall2 is_state_of states table -> (forall id d, nth_error states id = Some d -> well_declared d) -> tracked ->
+    Forall2 is_state_of states table -> (forall id d, nth_error states id = Some d -> well_declared d) ->
+    tracked ->
     sound_table table.
   Proof.
     intros Heads Declared Tracked id s arguments S A.

@@ -9,11 +9,12 @@ Import ListNotations.
 Section ValueFacts.
   Context {W : setting}.
 
-  Lemma read_denotes rho sc given a : satisfies rho sc -> read ctx sc given = Some a -> denotes rho a (denote rho a).
+  Lemma read_denotes rho sc given a :
+    satisfies rho sc -> read ctx sc given = Some a -> denotes rho a (denote rho a).
   Proof. unfold read. intros S%satisfies_length H. succeeded. eauto using is_value_denotes. Qed.
 
-  Lemma fit_sound rho sc a : satisfies rho sc ->
-    forall s v u, passes ctx (fit ctx sc a s) u -> denotes rho a v -> total s v.
+  Lemma fit_sound rho sc a :
+    satisfies rho sc -> forall s v u, passes ctx (fit ctx sc a s) u -> denotes rho a v -> total s v.
   Proof.
     intro S. induction a as [f|x|c parts IH|c parts IH] using sval_induction; intros s v u H D; simpl in H;
       inversion D as [| |? ? vs All|? ? vs All]; subst; passed.
@@ -50,7 +51,8 @@ Section ValueFacts.
   Qed.
 
   Lemma summands_count rho parts vs summands forms :
-    Forall (fun a => forall v m f, denotes rho a v -> measure_of ctx a m = Some f -> counts rho f (size v m)) parts ->
+    Forall (fun a => forall v m f, denotes rho a v -> measure_of ctx a m = Some f ->
+    counts rho f (size v m)) parts ->
     Forall2 (denotes rho) parts vs ->
     map_option (fun s => try of_field := nth_error (map (measure_of ctx) parts) (fst s) in of_field (snd s)) summands
       = Some forms ->

@@ -22,7 +22,8 @@ Section Worth.
   Fixpoint resume (price : R) (fuel : nat) (waiting : stack) (f : value -> R) : value -> R :=
     match waiting with
     | [] => f
-    | (x, body, env) :: waiting => fun v => expect P price fuel ((x, v) :: env) body (resume price fuel waiting f)
+    | (x, body, env) :: waiting => fun v => expect P price fuel ((x,
+      v) :: env) body (resume price fuel waiting f)
     end.
 
   (** Until the run has [moved], the term in focus has one more unit of fuel. *)
@@ -69,7 +70,8 @@ Section Worth.
   Proof. intros. apply worth_rising; auto. Qed.
 
   Lemma runs_to_upper price fuel f count c calls last : 0 <= price -> paid f -> runs_to count c calls last ->
-    forall moved, worth moved price fuel f c <= price * INR calls + worth (moved || (0 <? count)%nat) price fuel f last.
+    forall moved,
+      worth moved price fuel f c <= price * INR calls + worth (moved || (0 <? count)%nat) price fuel f last.
   Proof.
     intros Price F. induction 1 as [|? c ? ? ? ? Step _ IH]; intro moved.
     - rewrite Bool.orb_false_r. simpl. lra.
