@@ -7,6 +7,8 @@ pub mod evaluate;
 pub mod explain;
 pub mod import;
 pub mod linear;
+pub mod pipeline;
 pub mod reason;
+pub mod symbolic;
 pub mod typing;
 pub mod witness;

@@ -1,8 +1,69 @@
 //! Why a proved def ends, in a few words.
 
-use mast_cert::{Drift, Layer, Recursion, Rule, Step, Witness};
+use mast_cert::symbolic::{self, Branch, Symbolic};
+use mast_cert::{Certificate, Drift, Layer, Recursion, Rule, Step, Witness};
 use mast_syntax::Num;
 use mast_syntax::limits::Limited;
+use std::collections::BTreeMap;
+
+/// For each of so many claims, all of which the certificate proves.
+pub fn of_claims(certificate: &Certificate, count: usize) -> Vec<String> {
+    let mut symbolic = of_parts(certificate.symbolic.as_deref().unwrap_or_default());
+    let typed = of_lemmas(&certificate.lemmas, &certificate.steps);
+    let mut typed = certificate.proofs.iter().map(|proof| typed[proof.0 as usize].clone());
+    (0..count as u32)
+        .map(|claim| symbolic.remove(&claim).or_else(|| typed.next()).unwrap_or_default())
+        .collect()
+}
+
+/// By the number of the claim: the kinds of layer that its root rests on.
+pub fn of_parts(parts: &[Symbolic]) -> BTreeMap<u32, String> {
+    const PHRASES: [&str; 4] = [
+        "a rank falls",
+        "it can stop, and its calls do not multiply on average",
+        "a potential moves, and does not grow on average",
+        "each round can leave, with odds that do not fade",
+    ];
+    let mut reasons = BTreeMap::new();
+    for Symbolic(_, _, components, roots, _) in parts {
+        // For each state, which of the phrases are true of it or of what it calls.
+        let mut kinds: Vec<u8> = Vec::new();
+        for symbolic::Component(states, _, _, layers) in components {
+            let own = layers.iter().map(|layer| match layer {
+                symbolic::Layer::Sure(ranks) => {
+                    u8::from(ranks.iter().any(|it| it.1.as_constant().is_none()))
+                }
+                symbolic::Layer::Mean(accounts)
+                    if accounts.iter().all(|it| it.2.as_constant().is_some()) =>
+                {
+                    2
+                }
+                symbolic::Layer::Mean(_) => 4,
+                symbolic::Layer::Retry(..) => 8,
+            });
+            let cited = states.iter().flat_map(|state| &state.5).filter_map(|node| match &node.2 {
+                Branch::Call(it) | Branch::Forget(.., it) => kinds.get(it.0 as usize).copied(),
+                _ => None,
+            });
+            let all = own.chain(cited).fold(0, |all, kind| all | kind);
+            kinds.resize(kinds.len() + states.len(), all);
+        }
+        for symbolic::Root(claim, citation, bound) in roots {
+            let used =
+                (0..).zip(PHRASES).filter(|(bit, _)| kinds[citation.0 as usize] >> bit & 1 == 1);
+            let phrases: Vec<_> = used.map(|(_, phrase)| phrase).collect();
+            reasons.insert(
+                *claim,
+                match bound {
+                    Some(_) => "an account that does not grow on average bounds it".to_owned(),
+                    None if phrases.is_empty() => "no state is reached twice".to_owned(),
+                    None => phrases.join("; "),
+                },
+            );
+        }
+    }
+    reasons
+}
 
 /// The reason of each lemma. A lemma's steps follow those of the one before it.
 pub fn of_lemmas(lemmas: &[Recursion], steps: &[Step]) -> Vec<String> {

@@ -1,6 +1,6 @@
 //! One source file, from its text to a certificate on disk.
 
-use crate::{diagnose, reason, typing};
+use crate::{diagnose, pipeline, reason};
 use mast_cert::Certificate;
 use mast_syntax::{Source, limits};
 use mast_verify::command::report::{FileReport, Problem};
@@ -47,9 +47,9 @@ pub fn text_with(
         }
         source.types = unused.clone();
     }
-    let claims = source.claims.len();
-    let outcome = typing::prove(&mut source, rules == Rules::Core, |done| progress(done, claims));
-    if outcome.claims.iter().any(Result::is_err) {
+    let claims = source.claims.len() + source.call_claims.len();
+    let outcome = pipeline::prove(&mut source, rules, |done| progress(done, claims));
+    if !outcome.is_whole() {
         return (unproved(path, text, &source, &outcome, rules), None);
     }
     let bytes = mast_cert::encode(&outcome.certificate);
@@ -77,16 +77,17 @@ pub fn text_with(
 
 /// The certificate of a text, with no time spent on saying why there is none.
 pub fn certificate_of(text: &str) -> Option<Vec<u8>> {
-    let outcome = typing::prove(&mut verifier::read(text).ok()?, false, drop);
-    outcome.claims.iter().all(Result::is_ok).then(|| mast_cert::encode(&outcome.certificate))
+    let outcome = pipeline::prove(&mut verifier::read(text).ok()?, Rules::All, drop);
+    outcome.is_whole().then(|| mast_cert::encode(&outcome.certificate))
 }
 
 fn checked(source: &mut Source, text: &str, certificate: &Certificate, rules: Rules) -> FileReport {
     let mut report = verifier::verify_source(source, text, Ok(certificate), rules);
     if report.problems.is_empty() {
-        let reasons = reason::of_lemmas(&certificate.lemmas, &certificate.steps);
-        for (n, proof) in certificate.proofs.iter().enumerate() {
-            report.attach(n, "reason", reasons[proof.0 as usize].clone());
+        for (n, reason) in
+            reason::of_claims(certificate, report.claims.len()).into_iter().enumerate()
+        {
+            report.attach(n, "reason", reason);
         }
     }
     report
@@ -96,7 +97,7 @@ fn unproved(
     path: &Path,
     text: &str,
     source: &Source,
-    outcome: &typing::Outcome,
+    outcome: &pipeline::Outcome,
     rules: Rules,
 ) -> FileReport {
     let (causes, problems): (Vec<_>, _) =

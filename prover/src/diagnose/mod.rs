@@ -10,7 +10,8 @@ mod mend;
 mod odds;
 mod trial;
 
-use crate::typing::{Failure, Outcome};
+use crate::pipeline::Outcome;
+use crate::typing::Failure;
 use claim::Unproved;
 use diagnostic::Page;
 pub use diagnostic::{Diagnostic, Edit, Help, clipped};
@@ -45,8 +46,16 @@ pub fn unproved(
     let (mut page, mut problems, mut drawn) = (Page::new(path, text), Vec::new(), 0);
     // For each def that has failed, the claim under which that is explained.
     let mut explained = HashMap::new();
-    for (claim, failure) in source.claims.iter().zip(&outcome.claims) {
-        let Err(failure) = failure else { continue };
+    let reported = mast_verify::command::claims(source);
+    for (n, (verdict, (shown, span))) in outcome.claims.iter().zip(reported).enumerate() {
+        let Err(unproved) = verdict else { continue };
+        let (Some(claim), Some(failure)) = (source.claims.get(n), &unproved.typing) else {
+            let cause = "no proof was found under these rules".to_owned();
+            let diagnostic =
+                Diagnostic::new(format!("cannot prove `{}`: {cause}", shown.name), span, "");
+            problems.push((cause, page.full(1, &diagnostic)));
+            continue;
+        };
         let (program, def) = (&source.program, def_of(&source.program, claim.def));
         let unproved = Unproved { text, source, claim, failure, core_only };
         let blamed = suspects(program, claim, failure).find_map(|def| explained.get(&def.group));

@@ -1,0 +1,251 @@
+//! Tries the strategies in turn, on many claims at once and then on each.
+
+use super::arithmetic::forms::degree;
+use super::emit::emit;
+use super::failure::Failure;
+use super::solve::{self, Arguments, Target};
+use super::specialise::{Claimed, Survey, specialise};
+use super::strategy::{self, Strategy};
+use super::system::System;
+use mast_cert::symbolic::{Form, Symbolic};
+use mast_syntax::call_claim::Promise;
+use mast_syntax::limits::{self, Limit};
+use mast_syntax::{Num, Source};
+use mast_verify::symbolic::free::FreeVariables;
+
+/// The steps that one strategy may take, and those for each term of the program.
+const ATTEMPT_WORK: [u64; 2] = [6_000_000, 4_000];
+/// The same for all the strategies on one claim.
+const CLAIM_WORK: [u64; 2] = [24_000_000, 8_000];
+
+#[derive(Clone, Debug)]
+pub struct Proved {
+    /// For `@calls`, `@mean` and `@diverges`, the bound that the kernel has accepted, over the claim's variables.
+    pub bound: Option<Form>,
+    /// Whether some loop was shown to end only by an argument with no drift.
+    pub is_critical: bool,
+}
+
+/// Claims are numbered as in a certificate: those of defs, and then those about calls.
+/// It needs [`limits::with_stack`], and keeps within the caller's [`limits::with_work`].
+pub struct Search<'s> {
+    source: &'s Source,
+    survey: Survey,
+    free: FreeVariables,
+    /// A checked part for all that has been proved.
+    pub parts: Vec<Symbolic>,
+}
+
+impl<'s> Search<'s> {
+    pub fn new(source: &'s Source) -> Search<'s> {
+        Search {
+            source,
+            survey: Survey::new(&source.program),
+            free: FreeVariables::default(),
+            parts: Vec::new(),
+        }
+    }
+
+    fn work(&self, [fixed, each]: [u64; 2]) -> u64 {
+        fixed + each * self.source.program.terms.len() as u64
+    }
+
+    fn promise(&self, claim: u32) -> Option<&'s Promise> {
+        let at = (claim as usize).checked_sub(self.source.claims.len())?;
+        Some(&self.source.call_claims[at].promise)
+    }
+
+    /// `tick` is called before each attempt, with the number of claims that are settled.
+    pub fn prove_all(
+        &mut self,
+        claims: &[u32],
+        mut tick: impl FnMut(usize),
+    ) -> Vec<Result<Proved, Failure>> {
+        let is_plain = |claim: &u32| {
+            let has_sig =
+                self.source.claims.get(*claim as usize).is_some_and(|it| it.sig.is_some());
+            !has_sig && matches!(self.promise(*claim), None | Some(Promise::Ends))
+        };
+        let (mut together, mut found) =
+            (claims.iter().copied().filter(is_plain).collect::<Vec<_>>(), Vec::new());
+        for strategy in &strategy::for_ending()[..2] {
+            if together.len() > 1 {
+                tick(found.len());
+                found.extend(self.prove_together(&together, strategy));
+                found.sort_by_key(|it| it.0);
+                together.retain(|claim| found.binary_search_by_key(claim, |it| it.0).is_err());
+            }
+        }
+        let each = |(n, claim): (usize, &u32)| match found.binary_search_by_key(claim, |it| it.0) {
+            Ok(at) => Ok(found[at].1.clone()),
+            Err(_) => self.prove(*claim, || tick(n.max(found.len()))),
+        };
+        claims.iter().enumerate().map(each).collect()
+    }
+
+    /// One part for all that this strategy proves with shared states.
+    fn prove_together(&mut self, claims: &[u32], strategy: &Strategy) -> Vec<(u32, Proved)> {
+        let mut claims = claims.to_vec();
+        // The second round leaves out the states that only the failures need.
+        for _ in 0..2 {
+            let outcome = limits::with_work(self.work(ATTEMPT_WORK), || {
+                let (mut system, _) = self.specialise(&claims, strategy)?;
+                let (arguments, endings) = solve::endings(&mut system, strategy.phases)?;
+                let ending = |(claim, root): &(u32, usize)| {
+                    let is_critical = endings[system.component_of(*root)].clone().ok()?;
+                    Some((*claim, Proved { bound: None, is_critical }))
+                };
+                let proved: Vec<_> = system.roots.iter().filter_map(ending).collect();
+                if proved.len() == claims.len() {
+                    self.parts.push(emit(self.source, &mut self.free, &system, arguments, None)?.0);
+                }
+                Ok::<_, Failure>(proved)
+            });
+            match outcome {
+                Ok(proved) if proved.len() == claims.len() => return proved,
+                Ok(proved) if !proved.is_empty() => {
+                    claims = proved.into_iter().map(|it| it.0).collect()
+                }
+                _ => break,
+            }
+        }
+        Vec::new()
+    }
+
+    fn specialise(
+        &mut self,
+        claims: &[u32],
+        strategy: &Strategy,
+    ) -> Result<(System, Vec<Claimed>), Failure> {
+        specialise(self.source, (&self.survey, &mut self.free), claims, strategy)
+    }
+
+    pub fn prove(&mut self, claim: u32, mut tick: impl FnMut()) -> Result<Proved, Failure> {
+        let strategies = match self.promise(claim) {
+            None | Some(Promise::Ends) => strategy::for_ending(),
+            Some(Promise::Calls(_) | Promise::Mean(_)) => strategy::for_bounds(),
+            Some(Promise::Diverges) => strategy::for_diverging(),
+        };
+        let (mut tried, mut failure) = (Vec::new(), None);
+        limits::with_work(self.work(CLAIM_WORK), || {
+            for strategy in &strategies {
+                tick();
+                let outcome = limits::with_work(self.work(ATTEMPT_WORK), || {
+                    self.attempt(claim, strategy, &mut tried)
+                });
+                match outcome {
+                    Ok(Some(proved)) => return Ok(proved),
+                    Ok(None) => {}
+                    Err(new) => {
+                        failure = [failure.take(), Some(new)]
+                            .into_iter()
+                            .flatten()
+                            .rev()
+                            .max_by_key(informativeness)
+                    }
+                }
+            }
+            Err(failure.unwrap_or(Limit::Work.into()))
+        })
+    }
+
+    /// The system, unless one like it has been tried.
+    fn new_system(
+        &mut self,
+        claim: u32,
+        strategy: &Strategy,
+        tried: &mut Vec<System>,
+    ) -> Result<Option<(System, Claimed)>, Failure> {
+        let (system, mut claimed) = self.specialise(&[claim], strategy)?;
+        if !strategy.phases && tried.iter().any(|old| old.is_like(&system)) {
+            return Ok(None);
+        }
+        tried.push(system.clone());
+        Ok(Some((system, claimed.remove(0))))
+    }
+
+    fn attempt(
+        &mut self,
+        claim: u32,
+        strategy: &Strategy,
+        tried: &mut Vec<System>,
+    ) -> Result<Option<Proved>, Failure> {
+        let Some((mut system, claimed)) = self.new_system(claim, strategy, tried)? else {
+            return Ok(None);
+        };
+        let (root, mut arguments, mut is_critical) =
+            (system.roots[0].1, Arguments::default(), false);
+        let bound = if let Some(Promise::Diverges) = claimed.promise {
+            Some(solve::diverge(&system, root, &mut arguments)?.ok_or(Failure::NoDivergence)?)
+        } else {
+            (arguments, is_critical) = ending(&mut system, strategy)?;
+            let counts_calls = matches!(claimed.promise, Some(Promise::Calls(_)));
+            let bound = claimed.bound.as_ref().map(|most| {
+                solve::bound(&system, root, (counts_calls, &Target::AtMost(most)), &mut arguments)?
+                    .ok_or(Failure::NoBound)
+            });
+            bound.transpose()?.map(|it| it.0)
+        };
+        let (part, mut starts) = emit(self.source, &mut self.free, &system, arguments, bound)?;
+        self.parts.push(part);
+        Ok(Some(Proved { bound: starts.remove(0), is_critical }))
+    }
+
+    /// For a claim of `@calls` or `@mean`, whatever bound it states: the least one that is found, over the
+    /// claim's variables and with no negative coefficient. No kernel has checked it; prove it as a claim.
+    pub fn least_bound(&mut self, claim: u32) -> Result<Form, Failure> {
+        let (mut tried, mut best) = (Vec::new(), Err(Failure::NoBound));
+        limits::with_work(self.work(CLAIM_WORK), || {
+            for strategy in &strategy::for_bounds() {
+                let found = limits::with_work(self.work(ATTEMPT_WORK), || {
+                    let (mut system, claimed) = self
+                        .new_system(claim, strategy, &mut tried)?
+                        .ok_or(Failure::TooManyStates)?;
+                    let (mut arguments, _) = ending(&mut system, strategy)?;
+                    let goal = (
+                        matches!(claimed.promise, Some(Promise::Calls(_))),
+                        &Target::Least(&claimed.quantities),
+                    );
+                    Ok(solve::bound(&system, system.roots[0].1, goal, &mut arguments)?
+                        .ok_or(Failure::NoBound)?
+                        .1)
+                });
+                best = match (std::mem::replace(&mut best, Err(Failure::NoBound)), found) {
+                    (Ok(old), Ok(new)) => Ok(if weight(&new) < weight(&old) { new } else { old }),
+                    (Ok(bound), _) | (_, Ok(bound)) => Ok(bound),
+                    (Err(old), Err(new)) => {
+                        Err(if tried.len() > 1 && informativeness(&old) >= informativeness(&new) {
+                            old
+                        } else {
+                            new
+                        })
+                    }
+                };
+            }
+        });
+        best
+    }
+}
+
+fn ending(system: &mut System, strategy: &Strategy) -> Result<(Arguments, bool), Failure> {
+    let (arguments, mut endings) = solve::endings(system, strategy.phases)?;
+    Ok((arguments, endings.swap_remove(system.component_of(system.roots[0].1))?))
+}
+
+/// Of two failures, the one that got further says more. Among loops, that has fewer calls left.
+fn informativeness(failure: &Failure) -> (u8, isize) {
+    match failure {
+        Failure::NoBound | Failure::NoDivergence => (4, 0),
+        Failure::Loop(calls) => (3, -(calls.len() as isize)),
+        Failure::NotTotal(_) => (2, 0),
+        Failure::Refused(_) => (1, 0),
+        Failure::TooManyStates | Failure::Limit(_) => (0, 0),
+    }
+}
+
+/// The sums of the coefficients, from the highest degree down.
+fn weight(form: &Form) -> Vec<Num> {
+    let of_degree =
+        |n| Num::sum(form.0.iter().filter(|term| degree(&term.0) == n).map(|term| &term.1));
+    (0..=4).rev().filter_map(|n| of_degree(n).ok()).collect()
+}

@@ -1,0 +1,318 @@
+//! The states found so far, with their descriptions, and which of them must be grown again.
+
+use super::halt::Run;
+use super::keys::{Generaliser, Keep, Seen, Slots};
+use super::layout::{Description, Layout};
+use super::machine::Env;
+use super::scope::Scope;
+use super::sorts::{Claimed, Sorts};
+use super::survey::Survey;
+use super::value::{Instance, Value};
+use crate::symbolic::describe::Precision;
+use crate::symbolic::failure::Failure;
+use crate::symbolic::strategy::{Constants, Strategy};
+use crate::symbolic::system::{State, StateId};
+use indexmap::IndexMap;
+use mast_cert::symbolic::{Form, Sort, SortId};
+use mast_syntax::limits;
+use mast_syntax::term::{TermId, Var};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+/// Beyond so many states of one term, new ones keep only their closures; and far beyond, there are none.
+const MANY_STATES: [usize; 2] = [48, 400];
+const MOST_STATES: usize = 2_000;
+const MANY_CASES: usize = 12;
+
+/// Why a term has a state. States for different purposes are described apart.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Purpose {
+    /// The number of the claim, and whether the result must be total.
+    Root(u32, bool),
+    /// It shows that a closure is total.
+    Total,
+    /// Whether a recursive call leads here, and the outcomes of the tests since that call.
+    Call(bool, Vec<bool>),
+    /// Paths meet here. Whether they are to meet in one case.
+    Join(bool),
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Key {
+    pub term: TermId,
+    pub instance: Instance,
+    pub purpose: Purpose,
+    pub shapes: Vec<(Var, Value)>,
+}
+
+/// What has been given up, so that a state's tree stays small.
+#[derive(Clone, Default)]
+pub struct Grain {
+    /// The calls whose recursion is not unfolded.
+    pub folded: FxHashSet<TermId>,
+    pub coarseness: u8,
+}
+
+pub struct Entry {
+    pub key: Key,
+    slot_sorts: Vec<SortId>,
+    /// The state whose tree first cited it.
+    parent: Option<StateId>,
+    /// A root has none: its claim lays it out.
+    description: Option<Description>,
+    pub layout: Rc<Layout>,
+    /// By the shape of the result.
+    pub cases: IndexMap<Value, Description>,
+    results: Keep,
+    citers: BTreeSet<StateId>,
+    pub grain: Grain,
+    pub grown: Option<State>,
+}
+
+pub struct Table<'t> {
+    pub strategy: &'t Strategy,
+    precision: Precision,
+    pub entries: Vec<Entry>,
+    index: FxHashMap<Key, StateId>,
+    counts: FxHashMap<TermId, usize>,
+    seen: FxHashMap<(TermId, Var), Seen>,
+    /// The variables whose closures nest more deeply from call to call.
+    growing: FxHashSet<(TermId, Var)>,
+    stale: BTreeSet<StateId>,
+}
+
+/// Values for the unknowns of a state or a case, and what must be shown of them.
+pub type Fitted = (usize, Vec<Value>, Vec<Form>);
+
+impl<'t> Table<'t> {
+    pub fn new(strategy: &'t Strategy, survey: &Survey) -> Table<'t> {
+        let precision =
+            Precision { relations: strategy.relations, thresholds: survey.thresholds.clone() };
+        let (entries, index, counts, seen, growing, stale) = Default::default();
+        Table { strategy, precision, entries, index, counts, seen, growing, stale }
+    }
+
+    pub fn next_stale(&mut self) -> Option<StateId> {
+        self.stale.pop_last()
+    }
+
+    pub fn root(&mut self, sorts: &mut Sorts, claim: u32, claimed: &Claimed) -> Run<StateId> {
+        let layout = Layout::given(sorts, &claimed.parameters, &claimed.precondition)?;
+        let member = sorts.source.program.member(claimed.function);
+        let shapes = member.parameters.iter().copied().zip(layout.slots.clone()).collect();
+        let purpose = Purpose::Root(claim, claimed.promise.is_none());
+        let key = Key { term: member.body, instance: claimed.instance, purpose, shapes };
+        let id = self.add(key, claimed.parameters.clone(), None, None);
+        self.entries[id].layout = layout.into();
+        Ok(id)
+    }
+
+    fn add(
+        &mut self,
+        key: Key,
+        slot_sorts: Vec<SortId>,
+        parent: Option<StateId>,
+        description: Option<Description>,
+    ) -> StateId {
+        let (id, strategy) = (self.entries.len(), self.strategy);
+        let results = match key.purpose {
+            Purpose::Root(_, true) | Purpose::Total => Keep::default(),
+            Purpose::Root(_, false) | Purpose::Join(true) => {
+                Keep { closures: true, ..Keep::default() }
+            }
+            Purpose::Call(..) | Purpose::Join(false) => {
+                let constants =
+                    if strategy.zero_results { Constants::Zero } else { Constants::None };
+                Keep {
+                    closures: true,
+                    alternatives: true,
+                    head: strategy.heads,
+                    opens: true,
+                    constants,
+                }
+            }
+        };
+        *self.counts.entry(key.term).or_default() += 1;
+        self.index.insert(key.clone(), id);
+        let (layout, cases, citers, grain, grown) = Default::default();
+        self.entries.push(Entry {
+            key,
+            slot_sorts,
+            parent,
+            description,
+            layout,
+            cases,
+            results,
+            citers,
+            grain,
+            grown,
+        });
+        self.stale.insert(id);
+        id
+    }
+
+    fn changed(&mut self, id: StateId) {
+        limits::charge(self.entries[id].citers.len());
+        self.stale.insert(id);
+        self.stale.extend(&self.entries[id].citers);
+    }
+
+    /// The state that covers the term in this environment, as `citer` sees it.
+    pub fn arrive(
+        &mut self,
+        sorts: &mut Sorts,
+        (citer, scope): (StateId, &Scope),
+        (term, env): (TermId, &Env),
+        purpose: &Purpose,
+    ) -> Run<Fitted> {
+        let (mut key, mut slots) = self.key(sorts, scope, (term, env), purpose, true)?;
+        if !self.index.contains_key(&key) {
+            let count = self.counts.get(&term).copied().unwrap_or(0);
+            let is_crowded =
+                count >= MANY_STATES[usize::from(self.strategy.constants == Constants::All)];
+            if count >= MOST_STATES {
+                return Err(Failure::TooManyStates.into());
+            }
+            if self.notice_growth(sorts, citer, &key)? || is_crowded {
+                (key, slots) = self.key(sorts, scope, (term, env), purpose, !is_crowded)?;
+            }
+        }
+        let id = match self.index.get(&key) {
+            Some(id) => *id,
+            None => {
+                let description = Description::new(sorts, &[], slots.sorts.clone(), false)?;
+                self.add(key, slots.sorts, Some(citer), Some(description))
+            }
+        };
+        let (entry, nothing) = (&mut self.entries[id], Layout::default());
+        let description = entry.description.as_mut().ok_or_else(super::halt::stuck)?;
+        let changed =
+            description.cover(sorts, (scope, &slots.values), &nothing, &self.precision)?;
+        let fitted = description.instantiate(sorts, scope, &slots.values, &nothing)?;
+        if changed {
+            entry.layout = description.layout.clone();
+            entry.cases.values_mut().try_for_each(|case| case.lay_out(sorts, &entry.layout))?;
+            self.changed(id);
+        }
+        self.entries[id].citers.insert(citer);
+        fitted.map(|(values, conditions)| (id, values, conditions)).ok_or_else(super::halt::stuck)
+    }
+
+    fn key(
+        &mut self,
+        sorts: &mut Sorts,
+        scope: &Scope,
+        (term, env): (TermId, &Env),
+        purpose: &Purpose,
+        is_fine: bool,
+    ) -> Run<(Key, Slots)> {
+        let vars = sorts.free.of_term(&sorts.source.program, term)?;
+        let (mut generaliser, mut shapes) = (Generaliser::new(sorts, scope, 0), Vec::new());
+        for var in vars.iter().copied() {
+            let keep = Keep {
+                closures: !self.growing.contains(&(term, var)),
+                alternatives: is_fine,
+                head: false,
+                opens: *purpose != Purpose::Total,
+                constants: if is_fine { self.strategy.constants } else { Constants::None },
+            };
+            let (sort, seen) = (
+                generaliser.sorts.of_var(var, env.instance)?,
+                self.seen.entry((term, var)).or_default(),
+            );
+            shapes.push((var, generaliser.shape(env.lookup(var)?, sort, keep, seen)?));
+        }
+        let purpose = match purpose {
+            Purpose::Call(inside, _) if !is_fine => Purpose::Call(*inside, Vec::new()),
+            other => other.clone(),
+        };
+        Ok((Key { term, instance: env.instance, purpose, shapes }, generaliser.slots))
+    }
+
+    /// Marks each variable that holds more closures than it did, twice over, on the way to this key.
+    fn notice_growth(&mut self, sorts: &mut Sorts, citer: StateId, key: &Key) -> Run<bool> {
+        let mut noticed = false;
+        for (n, (var, shape)) in key.shapes.iter().enumerate() {
+            let (mut size, mut falls) = (shape.closures()?, 0);
+            let mut above = Some(citer).filter(|_| size >= 2);
+            while let Some(entry) = above.map(|id| &self.entries[id]).filter(|_| falls < 2) {
+                limits::spend(1)?;
+                if entry.key.term == key.term && entry.description.is_some() {
+                    let before = entry.key.shapes[n].1.closures()?;
+                    (falls, size) = (falls + usize::from(before < size), size.min(before));
+                }
+                above = entry.parent;
+            }
+            if falls == 2 {
+                let sort = sorts.of_var(*var, key.instance)?;
+                if self.strategy.families
+                    && matches!(sorts.get(sort), Sort::Arrow(..))
+                    && !sorts.is_family(sort)
+                {
+                    return Err(sorts.found_family(sort));
+                }
+                noticed |= self.growing.insert((key.term, *var));
+            }
+        }
+        Ok(noticed)
+    }
+
+    /// The case that covers this result. `layout` is the state's, as it was when its tree was begun.
+    pub fn give_back(
+        &mut self,
+        sorts: &mut Sorts,
+        (id, layout): (StateId, &Layout),
+        scope: &Scope,
+        result: &Value,
+    ) -> Run<Fitted> {
+        let entry = &mut self.entries[id];
+        let sort = sorts.of_term(entry.key.term, entry.key.instance)?;
+        if let (Value::Number(form), Constants::Zero, Sort::Nat) =
+            (result, entry.results.constants, sorts.get(sort))
+            && scope.facts.constant(form)?.is_none()
+            && !scope.facts.entails(&form.offset(-1)?.opposite()?)?
+        {
+            scope.establish(&form.offset(-1)?)?;
+        }
+        let mut generaliser = Generaliser::new(sorts, scope, entry.slot_sorts.len());
+        let shape = generaliser.shape(result, sort, entry.results, &mut Seen::new())?;
+        let slots = generaliser.slots;
+        if !entry.cases.contains_key(&shape) {
+            if entry.cases.len() >= MANY_CASES {
+                let was_fine = entry.results.alternatives;
+                entry.results = Keep { closures: was_fine, ..Keep::default() };
+                entry.cases.clear();
+                self.changed(id);
+                return self.give_back(sorts, (id, layout), scope, result);
+            }
+            let is_chosen =
+                !sorts.has_one_constructor(sort) && matches!(shape, Value::Construct(..));
+            let selective = is_chosen
+                || entry.results.constants == Constants::Zero
+                || shape.parts().iter().any(|it| it.head().is_some());
+            entry.cases.insert(
+                shape.clone(),
+                Description::new(sorts, &entry.slot_sorts, slots.sorts, selective)?,
+            );
+        }
+        let (case, _, description) =
+            entry.cases.get_full_mut(&shape).ok_or_else(super::halt::stuck)?;
+        let is_told = matches!(entry.key.purpose, Purpose::Call(..) | Purpose::Join(_));
+        let precision = if is_told { &self.precision } else { &Precision::default() };
+        let is_current = Rc::as_ptr(&entry.layout) == layout;
+        if !is_current {
+            // The tree will be grown again, under the precondition as it now is.
+            description.lay_out(sorts, layout)?;
+        }
+        let changed = description.cover(sorts, (scope, &slots.values), layout, precision)?;
+        let fitted = description.instantiate(sorts, scope, &slots.values, layout)?;
+        if !is_current {
+            description.lay_out(sorts, &entry.layout)?;
+        }
+        if changed {
+            self.changed(id);
+        }
+        fitted.map(|(values, conditions)| (case, values, conditions)).ok_or_else(super::halt::stuck)
+    }
+}
