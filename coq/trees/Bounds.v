@@ -19,7 +19,8 @@ Section Bounds.
     follow (paying table (price_with (cost table fuel) fuel) fuel) (node_at x) (values_at x) (fun _ => 0).
 
   Lemma spent_onward fuel x : reachable x ->
-    spent fuel x = INR (ticks (node_at x)) + callee_cost x fuel + onward fuel x (fun o => spent fuel (next x o)).
+    spent fuel x = INR (ticks (node_at x)) + callee_cost x fuel + onward fuel x (fun o =>
+      spent fuel (next x o)).
   Proof.
     intro X. unfold spent at 1. rewrite follow_step. unfold paying at 1. f_equal.
     destruct (is_return (node_at x)) eqn:Ret; [|now apply follow_onward].
@@ -31,12 +32,16 @@ Section Bounds.
 
     (** The amount of a node that is handed so much. *)
     Definition amount_at x (handed : R) : R :=
-      match entry_amount (entry_of it (node_at x)) with Some given => eval_at (values_at x) given | None => handed end.
+      match entry_amount (entry_of it (node_at x)) with
+      | Some given => eval_at (values_at x) given
+      | None => handed
+      end.
 
     (** The node passes its check if it is [handed] so much, and its jump is measured from [before]. *)
     Definition audited x (handed before : R) : Prop :=
       exists h b, eval_at (values_at x) h = handed /\ eval_at (values_at x) b = before /\
-        met (audit measure_form bounds it (length (state_arguments x)) layer live (length (values_at x)) h b (node_at x))
+        met (audit measure_form bounds it (length (state_arguments x)) layer live
+               (length (values_at x)) h b (node_at x))
           (values_at x).
 
     Definition back_at x : event -> R := handed_back it (state_arguments x).
@@ -49,36 +54,46 @@ Section Bounds.
       asked /&
       each_child depth (fun place depth child =>
         need handed := share place child in
-        audit measure_form bounds it arity layer live depth handed (if is_live live p then handed else amount) child)
+        audit measure_form bounds it arity layer live depth handed
+          (if is_live live p then handed else amount) child)
         (children p).
     Proof. now destruct p. Qed.
 
-    Lemma eval_amount_of x h : eval_at (values_at x) (amount_of it h (node_at x)) = amount_at x (eval_at (values_at x) h).
+    Lemma eval_amount_of x h :
+      eval_at (values_at x) (amount_of it h (node_at x)) = amount_at x (eval_at (values_at x) h).
     Proof. unfold amount_of, amount_at. now destruct entry_amount. Qed.
 
-    Lemma eval_after_ticks rho (p : point Val Note) f : eval_at rho (after_ticks it p f) = eval_at rho f - counted it (INR (ticks p)).
-    Proof. unfold after_ticks, counted. destruct account_counts; evaluate; rewrite ?opp_IZR, <- ?INR_IZR_INZ; ring. Qed.
+    Lemma eval_after_ticks rho (p : point Val Note) f :
+      eval_at rho (after_ticks it p f) = eval_at rho f - counted it (INR (ticks p)).
+    Proof.
+      unfold after_ticks, counted. destruct account_counts; evaluate; rewrite ?opp_IZR, <- ?INR_IZR_INZ; ring.
+    Qed.
 
     Lemma audited_amount {x handed before} : audited x handed before ->
       amount_at x handed <= handed /\
       (jumps it (node_at x) = true -> before + 1 <= amount_at x handed \/ amount_at x handed + 1 <= before).
     Proof.
-      intros (h & b & <- & <- & Met). rewrite audit_unfold in Met. destruct Met as (_ & ?%met_no_more & Jump & _).
+      intros (h & b & <- & <- & Met). rewrite audit_unfold in Met.
+      destruct Met as (_ & ?%met_no_more & Jump & _).
       rewrite <- eval_amount_of. split; auto. unfold check_jump, jumps in *.
       destruct entry_jump; [discriminate| |]; apply met_no_more in Jump; evaluate; auto.
     Qed.
 
-    Lemma audited_return fuel {x handed before} : reachable x -> audited x handed before -> is_return (node_at x) = true ->
+    Lemma audited_return fuel {x handed before} :
+      reachable x -> audited x handed before -> is_return (node_at x) = true ->
       result fuel x (back_at x) <= amount_at x handed - counted it (INR (ticks (node_at x))).
     Proof.
       intros X (h & b & <- & <- & Met) (case & values & K)%is_return_kind. rewrite audit_unfold in Met.
       destruct Met as (_ & _ & _ & Met). pose proof (reachable_node X) as N. unfold shares, sound_node in *.
       rewrite K in *. destruct entry_detail; try easy. destruct at_return as [back|] eqn:Back; [|easy].
-      destruct Met as [Most%met_no_more _]. rewrite (result_return _ _ K), <- eval_amount_of, <- eval_after_ticks.
-      destruct (reachable_values X) as [more E]. rewrite E in *. now rewrite (eval_at_return _ _ _ _ _ (proj1 N) Back) in Most.
+      destruct Met as [Most%met_no_more _].
+      rewrite (result_return _ _ K), <- eval_amount_of, <- eval_after_ticks.
+      destruct (reachable_values X) as [more E]. rewrite E in *.
+      now rewrite (eval_at_return _ _ _ _ _ (proj1 N) Back) in Most.
     Qed.
 
-    Lemma audited_step {x handed before} : reachable x -> audited x handed before -> is_return (node_at x) = false ->
+    Lemma audited_step {x handed before} :
+      reachable x -> audited x handed before -> is_return (node_at x) = false ->
       let left := amount_at x handed - counted it (INR (ticks (node_at x))) in
       exists share, fair bounds it layer x share left /\ delegates layer live x share left /\
         forall o, goes_by x o ->
@@ -102,18 +117,23 @@ Section Bounds.
       intro Bounds. refine (position_induction _ _). intros x X IH handed before A.
       rewrite spent_onward by easy. destruct (is_return (node_at x)) eqn:Ret.
       - pose proof (audited_return fuel X A Ret). unfold onward. rewrite Ret.
-        destruct (is_return_kind _ Ret) as (? & ? & K). unfold callee_cost, counted in *. rewrite K. destruct account_counts; lra.
+        destruct (is_return_kind _ Ret) as (? & ? & K). unfold callee_cost, counted in *. rewrite K.
+        destruct account_counts; lra.
       - destruct (audited_step X A Ret) as (share & Fair & _ & Children). specialize (Fair _ Bounds).
         pose proof (onward_finite fuel X) as F. rewrite result_onward by easy.
-        assert (L : onward fuel x (fun o => result fuel (next x o) (back_at x) + counted it (spent fuel (next x o)))
+        assert (L : onward fuel x (fun o =>
+          result fuel (next x o) (back_at x) + counted it (spent fuel (next x o)))
                     <= onward fuel x share).
         { apply (expect_le F). intros o O. eapply Rle_trans; [eapply (IH o O)|eapply audited_amount]; eauto. }
-        rewrite (expect_plus F) in L. unfold counted in *. destruct account_counts; [|rewrite (expect_zero F) in L]; lra.
+        rewrite (expect_plus F) in L. unfold counted in *.
+        destruct account_counts; [|rewrite (expect_zero F) in L]; lra.
     Qed.
 
     Lemma audited_root arguments :
-      met (check_tree measure_form own bounds layer live it) [] -> activation table (account_state it) arguments ->
-      audited (root_of (account_state it) arguments) (eval_at arguments (account_start it)) (eval_at arguments (account_start it)).
+      met (check_tree measure_form own bounds layer live it) [] ->
+      activation table (account_state it) arguments ->
+      audited (root_of (account_state it) arguments) (eval_at arguments (account_start it))
+        (eval_at arguments (account_start it)).
     Proof.
       unfold check_tree. destruct own as [s|] eqn:E; [|easy]. apply own_states in E. intros Met A.
       destruct (met_in_state E A Met) as [Root L]. rewrite L in Root.
@@ -123,9 +143,11 @@ Section Bounds.
 
   Lemma ends_nonneg it : met (check_ends own it) [] ->
     (exists s, own (account_state it) = Some s) /\ hands_back_no_debt table it /\
-    forall arguments, activation table (account_state it) arguments -> 0 <= eval_at arguments (account_start it).
+    forall arguments, activation table (account_state it) arguments ->
+    0 <= eval_at arguments (account_start it).
   Proof.
-    unfold check_ends. destruct own as [s|] eqn:E; [|easy]. apply own_states in E. intros (_ & _ & Met). repeat split; eauto.
+    unfold check_ends. destruct own as [s|] eqn:E; [|easy]. apply own_states in E. intros (_ & _ & Met).
+    repeat split; eauto.
     - intros arguments o A (s' & case & E' & C & Fresh). rewrite E in E'. injection E' as <-.
       destruct (met_in_state E A Met) as [(_ & _ & Ends) _]. apply (met_each_from _ _ _ _ _ _ Ends C _ Fresh).
     - intros arguments A. apply (met_in_state E A Met).
@@ -143,14 +165,16 @@ Section Bounds.
     - apply (ends_nonneg _ (met_for_each Ends _ I)) in A. simpl. destruct account_counts; lra.
     - pose proof (audited_root _ _ _ (met_for_each Trees _ I) A) as Root.
       eapply Rle_trans; [|apply (audited_amount _ _ Root)].
-      eapply Rle_trans; [|eapply (audited_bound _ _ fuel); eauto using reach_root; intros its [[_ ?]|]%Used; auto].
+      eapply Rle_trans;
+        [|eapply (audited_bound _ _ fuel); eauto using reach_root; intros its [[_ ?]|]%Used; auto].
       rewrite run_result. destruct A as (s & E & _). unfold spent. simpl. rewrite E. apply Rle_refl.
   Qed.
 End Bounds.
 
 Theorem check_bounds_sound {Val Note} {M : model Val Note} {T : trees Val Note} own earlier given :
   are_states own -> Forall (true_bound table) earlier ->
-  met (check_bounds measure_form own (earlier ++ given) given) [] -> Forall (true_bound table) (earlier ++ given).
+  met (check_bounds measure_form own (earlier ++ given) given) [] ->
+  Forall (true_bound table) (earlier ++ given).
 Proof.
   intros Own Earlier [Ends Trees]. apply Forall_app. split; auto. rewrite Forall_forall in *.
   apply (accounts_bound own (earlier ++ given) [] Own ltac:(easy) given (fun _ => [])); auto.

@@ -17,7 +17,8 @@ Section ChanceLemmas.
       eval_at (values_at x) (chance_level it) = eval_at (state_arguments x) (chance_level it).
   Proof.
     unfold check_statement. destruct own as [s|] eqn:E; [|easy]. intros [_ Met]. split; eauto.
-    intros x X Id. rewrite <- Id in E. apply (formed_in_state X (own_states _ _ E)). intros fresh A. apply (Met _ A).
+    intros x X Id. rewrite <- Id in E. apply (formed_in_state X (own_states _ _ E)). intros fresh A.
+    apply (Met _ A).
   Qed.
 
   Lemma no_live_call (p : point Val Note) : is_live [] p = false.
@@ -31,9 +32,11 @@ Section ChanceLemmas.
   Proof.
     intros [_ Level]%statement_means Part Others.
     assert (Failure : forall o, failure it o <= 1) by (intro; unfold failure; destruct is_success; simpl; lra).
-    set (inside x := reachable x /\ state_id x = chance_state it /\ eval_at (state_arguments x) (chance_level it) < b).
+    set (inside x := reachable x /\ state_id x = chance_state it /\
+      eval_at (state_arguments x) (chance_level it) < b).
     eapply for_small_weaken.
-    - apply (lucky_part_sound lemmas it number 0 [] [] b 1 (fun x => at_last x (failure it)) inside) with (own := own); auto.
+    - apply (lucky_part_sound lemmas it number 0 [] [] b 1 (fun x => at_last x (failure it)) inside)
+        with (own := own); auto.
       + intros x (X & Id & B). rewrite Level; auto using at_last_range.
       + intros x (X & Id & B) _ Ret. split; [now apply at_last_ahead|]. split; auto using reach_next.
       + intros x case values _ K Success. apply limit_least; [lra|]. intro. rewrite (result_return _ _ K).
@@ -44,9 +47,11 @@ Section ChanceLemmas.
   Qed.
 
   Theorem check_lemmas_sound earlier given : Forall (true_lemma table) earlier ->
-    met (check_lemmas measure_form own (earlier ++ given) given) [] -> Forall (true_lemma table) (earlier ++ given).
+    met (check_lemmas measure_form own (earlier ++ given) given) [] ->
+    Forall (true_lemma table) (earlier ++ given).
   Proof.
-    rewrite !Forall_forall. intros Earlier [Statements Parts] it [number N]%In_nth_error b. revert b number it N.
+    rewrite !Forall_forall. intros Earlier [Statements Parts] it [number N]%In_nth_error b.
+    revert b number it N.
     apply level_induction. intros number it b N Others. destruct (Nat.lt_ge_cases number (length earlier)).
     - rewrite nth_error_app1 in N by easy. eapply Earlier, nth_error_In, N.
     - rewrite nth_error_app2 in N by easy. apply (met_each_from _ _ _ _ _ _ Parts) in N as Part.

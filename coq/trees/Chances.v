@@ -38,7 +38,8 @@ Section Chances.
       for_each (fun condition => need there := at_call measure depth values condition in Shown there)
         (chance_conditions other) /&
       need there := at_call measure depth values (chance_level other) in
-      if earlier then no_more there (chance_level it) else Shown there /& no_more (foffset there 1) (chance_level it).
+      if earlier then no_more there (chance_level it) else Shown there /& no_more (foffset there 1)
+        (chance_level it).
 
     (** [c_j <= low < high <= c_(j+1)] and [e <= level * (high - low)], so that the range has odds of
         at least [1 / level]. *)
@@ -67,7 +68,8 @@ Section Chances.
       | LLemma number, KCall callee values, false =>
           try other := nth_error lemmas number in
           Some (invoke depth other (number <? earlier_lemmas) callee values,
-                map (fun kept => into [] (fst kept)) (filter snd (combine (children p) (chance_successes other))))
+                map (fun kept => into [] (fst kept))
+                  (filter snd (combine (children p) (chance_successes other))))
       | _, _, _ => None
       end.
 

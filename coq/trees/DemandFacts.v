@@ -28,7 +28,8 @@ Section Meaning.
     unfold atoms_at. now rewrite nth_error_app1.
   Qed.
 
-  Lemma within_more (rho more : list value) f : is_within (length rho) f = true -> is_within (length (rho ++ more)) f = true.
+  Lemma within_more (rho more : list value) f :
+    is_within (length rho) f = true -> is_within (length (rho ++ more)) f = true.
   Proof.
     unfold is_within. rewrite !forallb_forall, app_length. intros W a A%W%Nat.ltb_lt. apply Nat.ltb_lt. lia.
   Qed.
@@ -49,9 +50,11 @@ Section Meaning.
       - passed.
       - passed. eauto.
       - apply passes_and_then in Pass as ([] & New%passes_require & Pass). intros fresh [Sorts Hold].
-        assert (All : Forall2 has_sort (scope_unknowns sc ++ more) (rho ++ fresh)) by (apply Forall2_app; [apply A|auto]).
+        assert (All : Forall2 has_sort (scope_unknowns sc ++ more) (rho ++ fresh))
+          by (apply Forall2_app; [apply A|auto]).
         apply (IH _ _ Pass); [split; auto|]; apply Forall_app; split; auto.
-        + destruct A as [_ A]. unfold hold_at in A. rewrite Forall_forall in *. intros h H. simpl. rewrite eval_within; auto.
+        + destruct A as [_ A]. unfold hold_at in A. rewrite Forall_forall in *. intros h H. simpl.
+          rewrite eval_within; auto.
         + eapply Forall_impl; [|exact W]. intro. apply within_more.
         + rewrite <- (Forall2_same_length _ _ _ All). now apply Forall_forall, forallb_forall.
       - apply passes_require in Pass. apply forallb_forall. intros a In%(is_form_atoms _ _ _ Pass).
@@ -81,7 +84,8 @@ Section Meaning.
     - rewrite <- Nat.add_succ_comm. now apply IH.
   Qed.
 
-  Lemma met_for_each {A} {job : A -> demand} {l rho} : met (for_each job l) rho -> forall a, In a l -> met (job a) rho.
+  Lemma met_for_each {A} {job : A -> demand} {l rho} :
+    met (for_each job l) rho -> forall a, In a l -> met (job a) rho.
   Proof. intros H a [n N]%In_nth_error. apply (met_each_from _ _ _ _ _ _ H N). Qed.
 
   (** * Substitution *)
@@ -92,10 +96,12 @@ Section Meaning.
   Proof.
     intro Ms. apply eval_fsubstitute. intros [u m] _ h. unfold atoms_at at 2; cbn [fst snd].
     destruct (nth_error values u) as [v|] eqn:V.
-    - unfold measure_within. destruct measure_form eqn:F; [|discriminate]. destruct is_within eqn:W; intros [= <-].
+    - unfold measure_within. destruct measure_form eqn:F; [|discriminate].
+      destruct is_within eqn:W; intros [= <-].
       rewrite (nth_error_extend _ _ _ _ (map_nth_error _ _ _ V)). fold (eval_at (rho ++ fresh)).
       rewrite eval_within by easy. rewrite Forall_forall in Ms. apply Ms; eauto using nth_error_In.
-    - apply nth_error_None in V. cbv zeta. destruct Nat.ltb; intros [= <-]. rewrite eval_fatom. unfold atoms_at; cbn [fst snd].
+    - apply nth_error_None in V. cbv zeta. destruct Nat.ltb; intros [= <-]. rewrite eval_fatom.
+      unfold atoms_at; cbn [fst snd].
       rewrite !nth_error_app2, map_length by (rewrite ?map_length; lia). now rewrite Nat.add_comm, Nat.add_sub.
   Qed.
 
@@ -111,7 +117,8 @@ Section Meaning.
     intro Ms. apply eval_fsubstitute. intros [u m] _ h. unfold atoms_at at 2; cbn [fst snd].
     destruct (Nat.ltb_spec u (length arguments)).
     - intros [= <-]. rewrite eval_fatom. unfold atoms_at, rho; cbn [fst snd]. now rewrite !nth_error_app1.
-    - destruct (nth_error own _) as [v|] eqn:V; [|discriminate]. rewrite nth_error_app2, (map_nth_error _ _ _ V) by easy.
+    - destruct (nth_error own _) as [v|] eqn:V; [|discriminate].
+      rewrite nth_error_app2, (map_nth_error _ _ _ V) by easy.
       rewrite Forall_forall in Ms. apply Ms; eauto using nth_error_In.
   Qed.
 
@@ -124,12 +131,15 @@ Section Meaning.
     eval_at (rho ++ more) g = if_drawn rho f t.
   Proof.
     intros L V. apply eval_fsubstitute. intros a _ h [= <-]. destruct (Nat.eqb_spec (fst a) (length rho)); auto.
-    rewrite eval_fatom. unfold atoms_at. destruct (Nat.lt_ge_cases (fst a) (length rho)); [now rewrite nth_error_app1|].
+    rewrite eval_fatom. unfold atoms_at.
+    destruct (Nat.lt_ge_cases (fst a) (length rho)); [now rewrite nth_error_app1|].
     rewrite !(proj2 (nth_error_None _ _)); rewrite ?app_length; auto; lia.
   Qed.
 
   Lemma eval_drawn rho u : eval_at (rho ++ [VNumber u]) (drawn (length rho)) = IZR u.
-  Proof. unfold drawn. evaluate. unfold atoms_at; cbn [fst snd]. now rewrite nth_error_middle, size_of_number. Qed.
+  Proof.
+    unfold drawn. evaluate. unfold atoms_at; cbn [fst snd]. now rewrite nth_error_middle, size_of_number.
+  Qed.
 
   Lemma eval_last_cut rho cuts stops :
     map (eval_at rho) cuts = map IZR (0%Z :: stops) -> eval_at rho (last cuts fzero) = IZR (last stops 0%Z).
@@ -155,11 +165,13 @@ Section Meaning.
     nth_error table id = Some s -> activation table id arguments -> met (in_state s d) [] ->
     met d arguments /\ length (parameters s) = length arguments.
   Proof.
-    intros E (s' & E' & A) H. rewrite E in E'. injection E' as <-. split; [apply (H _ A)|apply (admits_length A)].
+    intros E (s' & E' & A) H. rewrite E in E'. injection E' as <-.
+    split; [apply (H _ A)|apply (admits_length A)].
   Qed.
 
   (** A form of a state has one value throughout its tree. *)
-  Lemma formed_in_state {x s f} : reachable x -> nth_error table (state_id x) = Some s -> met (in_state s (Formed f)) [] ->
+  Lemma formed_in_state {x s f} :
+    reachable x -> nth_error table (state_id x) = Some s -> met (in_state s (Formed f)) [] ->
     eval_at (values_at x) f = eval_at (state_arguments x) f.
   Proof.
     intros X E Met. destruct (reachable_values X) as [more ->].

@@ -34,7 +34,8 @@ Section Doubts.
   Lemma lost_return x : reachable x -> is_return (node_at x) = true -> lost x <= 0.
   Proof.
     intros X (case & own & K)%is_return_kind. unfold lost.
-    pose proof (at_last_upper 0 (fun _ => 1) X (fun _ => Rle_refl 1)) as H. rewrite (result_return _ _ K) in H. lra.
+    pose proof (at_last_upper 0 (fun _ => 1) X (fun _ => Rle_refl 1)) as H. rewrite (result_return _ _ K) in H.
+    lra.
   Qed.
 
   Lemma inherited_nonneg live d x : 0 <= d (called x) -> 0 <= inherited live d x.
@@ -59,7 +60,8 @@ Section Doubts.
     assert (Upper : forall x r, reachable x -> excess x r -> r <= e x).
     { intros x r X E. apply supremum_upper; auto. apply Rle_trans with (lost x); [auto|apply lost_range]. }
     intros x r X E. apply Rle_trans with (e x); auto. apply H; auto. clear x r X E. intros x X.
-    split; [split; [apply Range|]|]; apply supremum_least; eauto; [apply lost_range|apply inherited_nonneg, Range].
+    split; [split; [apply Range|]|]; apply supremum_least; eauto;
+      [apply lost_range|apply inherited_nonneg, Range].
   Qed.
 
   (** So a layer has only to show that a doubt is 0 wherever it cuts. *)
@@ -74,7 +76,8 @@ Section Doubts.
 
   (** * Ending *)
 
-  Lemma ends_iff id : state_ends table id <-> forall arguments, activation table id arguments -> lost (root_of id arguments) <= 0.
+  Lemma ends_iff id :
+    state_ends table id <-> forall arguments, activation table id arguments -> lost (root_of id arguments) <= 0.
   Proof.
     unfold lost. split; intros H arguments A.
     - apply Rnot_lt_le. intro. destruct (H _ A (at_last (root_of id arguments) (fun _ => 1))) as [n N]; [lra|].
@@ -87,11 +90,13 @@ Section Doubts.
   Qed.
 
   (** Only a call loses a run. *)
-  Lemma onward_mass x b : reachable x -> is_return (node_at x) = false -> (forall fuel, mass (onward fuel x) <= b) ->
+  Lemma onward_mass x b :
+    reachable x -> is_return (node_at x) = false -> (forall fuel, mass (onward fuel x) <= b) ->
     1 - (if callee_of (node_at x) then lost (called x) else 0) <= b.
   Proof.
     intros X Ret B. pose proof (reachable_node X) as N. unfold mass, onward in B. rewrite Ret in B.
-    unfold sound_node, callee_of, called, step, step_with in *. pose proof (B O) as B0. destruct kind_of; try lra.
+    unfold sound_node, callee_of, called, step, step_with in *. pose proof (B O) as B0.
+    destruct kind_of; try lra.
     - rewrite toss_mass in B0; auto; lra.
     - destruct N as (stops & E%stops_at_eq & _ & ?). rewrite E, uniformly_mass in B0; auto; lra.
     - unfold lost. ring_simplify. apply limit_least; auto. intro n. rewrite <- run_result. apply B.
@@ -99,7 +104,8 @@ Section Doubts.
       specialize (B n). unfold mass in N. lra.
   Qed.
 
-  Lemma lost_step x : reachable x -> lost x <= (if callee_of (node_at x) then lost (called x) else 0) + ahead x lost.
+  Lemma lost_step x :
+    reachable x -> lost x <= (if callee_of (node_at x) then lost (called x) else 0) + ahead x lost.
   Proof.
     intro X. destruct (is_return (node_at x)) eqn:Ret.
     { pose proof (lost_return x X Ret). pose proof (ahead_range x lost). pose proof (lost_range (called x)).
@@ -109,7 +115,8 @@ Section Doubts.
     apply onward_mass; auto. intro n. eapply Rle_trans; [|apply Rplus_le_compat].
     2: apply (ahead_upper n lost X); intros; apply lost_range.
     2: apply (onward_at_last n _ X Ret); intro; lra.
-    rewrite <- (expect_plus (onward_finite n X)). apply (expect_le (onward_finite n X)). unfold lost; intros; lra.
+    rewrite <- (expect_plus (onward_finite n X)). apply (expect_le (onward_finite n X)).
+    unfold lost; intros; lra.
   Qed.
 
   (** Some states end if their calls of one another are harmless, and all else that they call ends. *)

@@ -60,7 +60,8 @@ Section Gauge.
   Lemma gauge_edge j x y jump :
     0 <= j -> 0 <= y <= x -> (jump = true -> apart x y) -> gauge (j + one_if jump) y <= gauge j x.
   Proof.
-    intros J Y Jump. destruct (gauge_tangent j x) as (slope & ? & Tangent); try lra. specialize (Tangent y jump Jump). nra.
+    intros J Y Jump. destruct (gauge_tangent j x) as (slope & ? & Tangent); try lra.
+    specialize (Tangent y jump Jump). nra.
   Qed.
 
   Lemma gauge_rises j x y : 0 <= j -> 0 <= y <= x -> gauge j y <= gauge j x.
@@ -89,7 +90,8 @@ Proof.
   intros X Below. apply le_epsilon. intros e E.
   assert (Top : 0 < 2 * (x + 1) / e) by (apply Rdiv_lt_0_compat; lra). set (top := mkposreal _ Top).
   destruct (dome_range top x X) as [Dome _].
-  assert (Step : 0 < e / (2 * (dome top x + 1))) by (apply Rdiv_lt_0_compat; lra). set (step := mkposreal _ Step).
+  assert (Step : 0 < e / (2 * (dome top x + 1))) by (apply Rdiv_lt_0_compat; lra).
+  set (step := mkposreal _ Step).
   eapply Rle_trans; [apply (Below top step)|]. eapply Rle_trans; [apply Rmin_r|].
   assert ((x + 1) * / top = e / 2) by (simpl; field; lra).
   assert (step * (dome top x + 1) = e / 2) by (simpl; field; lra).

@@ -50,7 +50,8 @@ Lemma limit_plus_least x y b : grows x -> grows y -> (forall n, x n + y n <= b) 
 Proof.
   intros [X0 X] [Y0 Y] L. apply le_epsilon. intros e E.
   destruct (limit_near x (limit x - e / 2)) as [n ?], (limit_near y (limit y - e / 2)) as [m ?]; try lra.
-  specialize (X n (n + m)%nat ltac:(lia)). specialize (Y m (n + m)%nat ltac:(lia)). specialize (L (n + m)%nat). lra.
+  specialize (X n (n + m)%nat ltac:(lia)). specialize (Y m (n + m)%nat ltac:(lia)). specialize (L (n + m)%nat).
+  lra.
 Qed.
 
 (** Induction on a real bound, which falls by 1 while it is positive. *)
@@ -83,7 +84,8 @@ Qed.
 
 Lemma for_small_if (C : Prop) (P : R -> Prop) : (C -> for_small P) -> for_small (fun e => C -> P e).
 Proof.
-  intro H. destruct (classic C) as [Yes|No]; [apply (for_small_weaken _ _ (H Yes))|apply for_small_always]; tauto.
+  intro H. destruct (classic C) as [Yes|No]; [apply (for_small_weaken _ _ (H Yes))|apply for_small_always];
+    tauto.
 Qed.
 
 Lemma for_small_witness (P : R -> Prop) : for_small P -> exists e, 0 < e <= 1 /\ P e.

@@ -27,11 +27,13 @@ Section LiveCalls.
 
   Lemma harmless_by_parts {A} live (stays : nat -> A -> list nat) parts :
     harmless (live_at (live_after live (map_parts stays parts))) ->
-    (forall d, doubt (live_at live) d -> forall x part, reachable x -> lookup parts (state_id x) = Some part -> d x <= 0) ->
+    (forall d, doubt (live_at live) d -> forall x part, reachable x -> lookup parts (state_id x) = Some part ->
+    d x <= 0) ->
     harmless (live_at live).
   Proof.
     intros H Clear. apply (harmless_by_cuts _ _ H). intros d D x X.
-    destruct (lookup parts (state_id x)) eqn:L; [eauto|left]. unfold live_at, live_after. now rewrite lookup_map_parts, L.
+    destruct (lookup parts (state_id x)) eqn:L; [eauto|left]. unfold live_at, live_after.
+    now rewrite lookup_map_parts, L.
   Qed.
 
   Lemma doubt_in_state {live d x s} : doubt (live_at live) d -> reachable x -> own (state_id x) = Some s ->
@@ -52,13 +54,15 @@ Section LiveCalls.
       met (live_calls sites visit (length (values_at x)) below (node_at x)) (values_at x).
 
     Lemma visited_step {below x} : reachable x -> visited below x ->
-      (is_live sites (node_at x) = true -> met (visit (length (values_at x)) below (node_at x)) (values_at x)) /\
+      (is_live sites (node_at x) = true ->
+      met (visit (length (values_at x)) below (node_at x)) (values_at x)) /\
       forall o, goes_by x o -> visited (below || is_live sites (node_at x)) (next x o).
     Proof.
       intros X V. unfold visited in V.
       assert (Unfold : forall depth p, live_calls sites visit depth below p =
         ((if is_live sites p then visit depth below p else Granted) /&
-         each_child depth (fun _ depth => live_calls sites visit depth (below || is_live sites p)) (children p)))
+         each_child depth (fun _ depth => live_calls sites visit depth (below || is_live sites p))
+           (children p)))
         by now destruct p.
       rewrite Unfold in V. destruct V as [Here Children]. split; [now intros L; rewrite L in Here|].
       intros o O. apply (met_each_child X O Children).
@@ -73,7 +77,9 @@ Section LiveCalls.
     Lemma visited_root {id s arguments} : nth_error table id = Some s -> activation table id arguments ->
       met (in_state s (live_calls sites visit (length (parameters s)) false (tree s))) [] ->
       visited false (root_of id arguments).
-    Proof. intros E A Met. destruct (met_in_state E A Met) as [V L]. unfold visited; simpl. now rewrite E, <- L. Qed.
+    Proof.
+      intros E A Met. destruct (met_in_state E A Met) as [V L]. unfold visited; simpl. now rewrite E, <- L.
+    Qed.
   End Visits.
 
   Hypothesis own_states : are_states own.
@@ -91,7 +97,7 @@ Section LiveCalls.
     exists part, lookup parts (state_id (called x)) = Some part /\
                  eval_at (values_at x) f = eval_at (state_arguments (called x)) (fst part).
   Proof.
-    intros N%reachable_node. unfold at_callee, called, sound_node in *. destruct kind_of; try discriminate. simpl.
-    destruct lookup as [part|]; [|discriminate]. exists part. split; auto. now apply eval_at_call.
+    intros N%reachable_node. unfold at_callee, called, sound_node in *. destruct kind_of; try discriminate.
+    simpl. destruct lookup as [part|]; [|discriminate]. exists part. split; auto. now apply eval_at_call.
   Qed.
 End LiveCalls.

@@ -8,117 +8,13 @@
 
 From Coq Require Import List Reals Lra.
 From Mast Require Import Spec Lists Forms Certificate Trees FiniteSums TreeSemantics Limits Positions Doubts.
-From Mast Require Import Demands DemandFacts Accounts Shares Bounds Layers LiveCalls Gauge.
+From Mast Require Import Demands DemandFacts Accounts Shares Bounds Layers LiveCalls Gauge MeanAccounts.
 Import ListNotations.
 Local Open Scope R_scope.
 
 Section MeanLayer.
-  Context {Val Note : Type} {M : model Val Note} {T : trees Val Note}.
+  Context {Val Note : Type} {M : model Val Note} {T : trees Val Note} {Layer : mean_layer T}.
   Implicit Type x : position Val Note.
-  Variables (own : nat -> option (state Val Note)) (bounds : list account) (live : nat -> list nat) (given : list account).
-  Hypothesis own_states : are_states own.
-  Hypothesis true_bounds : Forall (true_bound table) bounds.
-  Hypothesis checked : met (check_mean measure_form own bounds live given) [].
-
-  Let layer := with_states given.
-  Let staying := live_at own (live_after live (map_parts (below_no_jump own live) layer)).
-
-  (** * The accounts *)
-
-  Lemma layer_member id it : lookup layer id = Some it -> account_state it = id /\ In it given.
-  Proof. now intros (? & [= <- <-] & ?)%lookup_In%in_map_iff. Qed.
-
-  Let layer_keys id it (L : lookup layer id = Some it) := proj1 (layer_member id it L).
-
-  Lemma layer_bounds its : may_use bounds layer its -> true_bound table its.
-  Proof.
-    assert (Used : forall its, may_use bounds layer its -> true_bound table its \/ In its given).
-    { rewrite Forall_forall in true_bounds. intros ? [|[? []%layer_member]]; auto. }
-    intros [|]%Used; auto.
-    apply (accounts_bound own bounds layer own_states layer_keys given (fun it => live (account_state it))); auto; apply checked.
-  Qed.
-
-  Lemma layer_own {id it} : lookup layer id = Some it -> exists s, own id = Some s.
-  Proof.
-    intros [<- I]%layer_member. destruct checked as (_ & _ & Ends & _).
-    apply (ends_nonneg own own_states _ (met_for_each Ends _ I)).
-  Qed.
-
-  Lemma layer_counts {id it} r : lookup layer id = Some it -> counted it r = 0.
-  Proof.
-    intros [_ I]%layer_member. destruct checked as (_ & Rates & _).
-    apply (met_for_each Rates), met_required in I. unfold counted. now destruct account_counts.
-  Qed.
-
-  Definition held (it : account) x (handed before : R) : Prop :=
-    reachable x /\ lookup layer (state_id x) = Some it /\ audited bounds layer it (live (state_id x)) x handed before.
-
-  Lemma held_root {id it arguments} : lookup layer id = Some it -> activation table id arguments ->
-    held it (root_of id arguments) (eval_at arguments (account_start it)) (eval_at arguments (account_start it)).
-  Proof.
-    intros L A. split; [now apply reach_root|split; auto]. destruct (layer_member _ _ L) as [<- I].
-    destruct checked as (_ & _ & _ & Trees). apply (audited_root own _ _ own_states _ _ _ (met_for_each Trees _ I) A).
-  Qed.
-
-  Lemma held_step {it x handed before} : held it x handed before -> is_return (node_at x) = false ->
-    exists share, (forall fuel, onward fuel x share <= amount_at it x handed) /\
-      delegates layer (live (state_id x)) x share (amount_at it x handed) /\
-      forall o, goes_by x o ->
-        held it (next x o) (share o) (if is_live (live (state_id x)) (node_at x) then share o else amount_at it x handed).
-  Proof.
-    intros (X & L & A) Ret. destruct (audited_step _ _ layer_keys _ _ X A Ret) as (share & Fair & Delegates & Next).
-    rewrite (layer_counts _ L), Rminus_0_r in *. exists share. repeat split; auto using reach_next.
-    intro fuel. specialize (Fair fuel (fun its U => proj2 (layer_bounds its U) fuel)). rewrite (layer_counts _ L) in Fair. lra.
-  Qed.
-
-  Lemma held_everywhere {it x} : reachable x -> lookup layer (state_id x) = Some it -> exists handed before, held it x handed before.
-  Proof.
-    induction 1 as [id arguments A|x o X IH O]; intro L; [do 2 eexists; now apply held_root|].
-    destruct (IH L) as (? & ? & H). destruct (held_step H (proj1 O)) as (share & _ & _ & Next). eauto.
-  Qed.
-
-  Lemma held_bound fuel {it x handed before} : held it x handed before ->
-    0 <= result fuel x (back_at it x) <= amount_at it x handed.
-  Proof.
-    intros (X & L & A). split.
-    - apply (expect_nonneg (proj1 (result_subdistribution fuel X))). intro o. pose proof (reachable_activation X) as Act.
-      unfold returns_of. rewrite <- (layer_keys _ _ L) in *. apply layer_bounds; auto. right; eauto.
-    - pose proof (audited_bound _ _ layer_keys _ _ fuel (fun its U => proj2 (layer_bounds its U) fuel) x X _ _ A) as B.
-      rewrite (layer_counts _ L) in B. lra.
-  Qed.
-
-  Lemma held_amount {it x handed before} : held it x handed before ->
-    0 <= amount_at it x handed <= handed /\ (jumps it (node_at x) = true -> apart before (amount_at it x handed)).
-  Proof.
-    intro H. pose proof (held_bound 0 H). destruct H as (_ & _ & []%audited_amount). split; [lra|auto].
-  Qed.
-
-  (** No jump stands above the node. *)
-  Definition exposed x : Prop :=
-    forall it, lookup layer (state_id x) = Some it ->
-      incl (uncut it (live (state_id x)) (node_at x)) (below_no_jump own live (state_id x) it).
-
-  Lemma exposed_root id arguments : exposed (root_of id arguments).
-  Proof.
-    intros it [s E]%layer_own. unfold below_no_jump. simpl in *. rewrite E, (own_states _ _ E). apply incl_refl.
-  Qed.
-
-  Lemma exposed_step {it x} : reachable x -> lookup layer (state_id x) = Some it -> exposed x -> jumps it (node_at x) = false ->
-    (is_live (live (state_id x)) (node_at x) = true -> staying x = true) /\ forall o, goes_by x o -> exposed (next x o).
-  Proof.
-    intros X L Exposed Jump. specialize (Exposed _ L). set (sites := live (state_id x)) in *.
-    assert (Unfold : forall p : point Val Note, uncut it sites p =
-      if jumps it p then [] else (if is_live sites p then [site p] else []) ++ flat_map (uncut it sites) (children p))
-      by now destruct p.
-    rewrite Unfold, Jump in Exposed. split.
-    - intro Live. destruct (layer_own L) as [s E]. unfold staying. rewrite (live_in_part _ _ _ L E).
-      rewrite Live in Exposed. destruct (is_live_kind _ _ Live) as (? & ? & K). unfold is_live. rewrite K.
-      apply is_among_In, Exposed. now left.
-    - intros o O it' L' n N. change (state_id (next x o)) with (state_id x) in *. rewrite L in L'. injection L' as <-.
-      apply Exposed, in_or_app. right. apply in_flat_map. eauto using next_among.
-  Qed.
-
-  (** * The gauge *)
 
   Section Gauged.
     Variables (top step : posreal) (d : position Val Note -> R).
@@ -128,7 +24,8 @@ Section MeanLayer.
     Definition load (j c : R) (it : account) x : R := d x + at_last x (fun o => gauge j (c + back_at it x o)).
 
     Definition gauged (j : R) x : Prop :=
-      forall it handed before c, held it x handed before -> 0 <= c -> load j c it x <= gauge j (c + amount_at it x handed).
+      forall it handed before c, held it x handed before -> 0 <= c ->
+        load j c it x <= gauge j (c + amount_at it x handed).
 
     (** The same up to [slack], where a node that jumps may count its jump. *)
     Definition nearly_gauged (j slack : R) x : Prop :=
@@ -138,7 +35,8 @@ Section MeanLayer.
     Lemma gauge_at_last {j c it x handed before} : 0 <= j -> 0 <= c -> held it x handed before ->
       at_last x (fun o => gauge j (c + back_at it x o)) <= gauge j (c + amount_at it x handed).
     Proof.
-      intros J C H. destruct (held_amount H) as [[A _] _]. apply limit_least; [apply gauge_nonneg; lra|]. intro n.
+      intros J C H. destruct (held_amount H) as [[A _] _]. apply limit_least; [apply gauge_nonneg; lra|].
+      intro n.
       pose proof (gauge_average top step _ _ j c _ (back_at it x) (fun _ => false)
                     (result_subdistribution n (proj1 H)) J C A (proj2 (held_bound n H)) ltac:(easy)) as Average.
       simpl in Average. now rewrite Rplus_0_r in Average.
@@ -146,29 +44,36 @@ Section MeanLayer.
 
     Lemma gauge_held {j c it x handed} : 0 <= j -> 0 <= c -> held it x handed handed ->
       gauge (j + one_if (jumps it (node_at x))) (c + amount_at it x handed) <= gauge j (c + handed).
-    Proof. intros J C [A Jump]%held_amount. apply gauge_edge; try lra. intros Far%Jump. unfold apart in *. lra. Qed.
+    Proof.
+      intros J C [A Jump]%held_amount. apply gauge_edge; try lra. intros Far%Jump. unfold apart in *. lra.
+    Qed.
 
     (** On average the children's gauges are at most the node's. A live callee takes its part. *)
     Lemma gauge_onward {j c slack it x handed before} :
       0 <= j -> 0 <= c -> held it x handed before -> is_return (node_at x) = false ->
       let is_live := is_live (live (state_id x)) (node_at x) in
       (is_live = true -> nearly_gauged j slack (called x)) ->
-      exists share, (forall o, goes_by x o -> exists before, held it (next x o) (share o) before) /\ forall fuel,
-        onward fuel x (fun o => gauge (j + one_if (jumps it (node_at (next x o)))) (c + amount_at it (next x o) (share o)))
+      exists share, (forall o, goes_by x o -> exists before, held it (next x o) (share o) before) /\
+      forall fuel,
+        onward fuel x (fun o =>
+          gauge (j + one_if (jumps it (node_at (next x o)))) (c + amount_at it (next x o) (share o)))
         <= (if is_live then slack - d (called x) else 0) + gauge j (c + amount_at it x handed).
     Proof.
       intros J C H Ret. cbv zeta. intro Callee. pose proof (proj1 H) as X.
-      destruct (held_step H Ret) as (share & Fair & Delegates & Next). exists share. split; [eauto|]. intro fuel.
-      pose proof (onward_finite fuel X) as F. unfold delegates in Delegates. destruct is_live eqn:Live.
+      destruct (held_step H Ret) as (share & Fair & Delegates & Next). exists share. split; [eauto|].
+      intro fuel. pose proof (onward_finite fuel X) as F. unfold delegates in Delegates. destruct is_live eqn:Live.
       - destruct (Delegates eq_refl) as (its & kept & L & Kept & Most & Share). specialize (Callee eq_refl).
         destruct (is_live_kind _ _ Live) as (callee & values & K). pose proof (reachable_node X) as N.
-        unfold called, sound_node in *. rewrite K in *. destruct N as [_ A]. set (arguments := map _ values) in *.
+        unfold called, sound_node in *. rewrite K in *. destruct N as [_ A].
+        set (arguments := map _ values) in *.
         pose proof (held_root L A) as Root. specialize (Callee its _ _ (c + kept) Root ltac:(lra)).
-        pose proof (gauge_held J (Rplus_le_le_0_compat _ _ C Kept) Root) as Edge. destruct (held_amount Root) as [Start _].
-        cbn [state_id state_arguments root_of] in *.
-        assert (Rise : gauge j (c + kept + eval_at arguments (account_start its)) <= gauge j (c + amount_at it x handed)).
+        pose proof (gauge_held J (Rplus_le_le_0_compat _ _ C Kept) Root) as Edge.
+        destruct (held_amount Root) as [Start _]. cbn [state_id state_arguments root_of] in *.
+        assert (Rise : gauge j (c + kept + eval_at arguments (account_start its))
+          <= gauge j (c + amount_at it x handed)).
         { apply gauge_rises; auto. lra. }
-        apply Rle_trans with (load j (c + kept) its (root_of callee arguments) - d (root_of callee arguments)); [|lra].
+        apply Rle_trans with (load j (c + kept) its (root_of callee arguments) - d (root_of callee arguments));
+          [|lra].
         unfold load. ring_simplify. eapply Rle_trans; [|apply (run_at_last fuel); auto using gauge_at_most_one].
         unfold arguments at 1. rewrite <- (onward_call _ _ K). apply (expect_le F). intros o O%Next.
         eapply Rle_trans; [apply (gauge_held J C O)|]. rewrite Share, Rplus_assoc. apply Rle_refl.
@@ -191,12 +96,16 @@ Section MeanLayer.
         pose proof (ahead_range x e). specialize (Range (called x)). destruct is_live; lra. }
       destruct (gauge_onward J C H Ret Callee) as (share & Next & Average).
       destruct (layer_own (proj1 (proj2 H))) as [s E]. pose proof (doubt_in_state _ D X E) as Doubt.
-      set (f := fun o => gauge j (c + back_at it x o)). set (bound := _ + gauge j (c + amount_at it x handed)) in Average.
+      set (f := fun o => gauge j (c + back_at it x o)).
+      set (bound := _ + gauge j (c + amount_at it x handed)) in Average.
       pose proof (at_last_ahead f X Ret (fun o => gauge_at_most_one _ _ _ _)) as Last.
-      enough (ahead x d + ahead x (fun y => at_last y f) <= ahead x e + bound) by (unfold bound in *; destruct is_live; lra).
-      apply limit_plus_least; try apply (onward_grows _ X); [intros; now apply D, reach_next|intros; apply at_last_range|].
+      enough (ahead x d + ahead x (fun y => at_last y f) <= ahead x e + bound)
+        by (unfold bound in *; destruct is_live; lra).
+      apply limit_plus_least; try apply (onward_grows _ X);
+        [intros; now apply D, reach_next|intros; apply at_last_range|].
       intro n. pose proof (onward_finite n X) as F.
-      eapply Rle_trans; [|apply Rplus_le_compat; [apply (ahead_upper n e X); intros; apply Range|apply (Average n)]].
+      eapply Rle_trans;
+        [|apply Rplus_le_compat; [apply (ahead_upper n e X); intros; apply Range|apply (Average n)]].
       rewrite <- !(expect_plus F). apply (expect_le F). intros o O. destruct (Next o O) as [? Held].
       apply (Children o O _ _ _ _ Held C).
     Qed.
@@ -220,39 +129,49 @@ Section MeanLayer.
     Qed.
 
     Definition excess (j : R) x (r : R) : Prop :=
-      exists it handed before c, held it x handed before /\ 0 <= c /\ exposed x /\ jumps it (node_at x) = false /\
-        r = load j c it x - gauge j (c + amount_at it x handed).
+      exists it handed before c, held it x handed before /\ 0 <= c /\ exposed x /\
+        jumps it (node_at x) = false /\ r = load j c it x - gauge j (c + amount_at it x handed).
 
     Lemma exposed_nearly j slack x : (forall x, reachable x -> gauged (j + 1) x) -> 0 <= slack -> exposed x ->
       (forall r, reachable x -> excess j x r -> r <= slack) -> nearly_gauged j slack x.
     Proof.
-      intros Later Slack Exposed Excess it handed before c H C. pose proof (proj1 H) as X. destruct jumps eqn:Jump; simpl.
+      intros Later Slack Exposed Excess it handed before c H C. pose proof (proj1 H) as X.
+      destruct jumps eqn:Jump; simpl.
       - specialize (Later x X _ _ _ _ H C). enough (load j c it x <= load (j + 1) c it x) by lra.
-        apply Rplus_le_compat_l, (at_last_le _ _ X). split; [apply gauge_more_jumps; lra|apply gauge_at_most_one].
+        apply Rplus_le_compat_l, (at_last_le _ _ X).
+        split; [apply gauge_more_jumps; lra|apply gauge_at_most_one].
       - rewrite Rplus_0_r. enough (load j c it x - gauge j (c + amount_at it x handed) <= slack) by lra.
         apply Excess; auto. now exists it, handed, before, c.
     Qed.
 
     Hypothesis staying_harmless : harmless staying.
 
-    Lemma one_jump_fewer j : 0 <= j -> (forall x, reachable x -> gauged (j + 1) x) -> forall x, reachable x -> gauged j x.
+    Lemma one_jump_fewer j :
+      0 <= j -> (forall x, reachable x -> gauged (j + 1) x) -> forall x, reachable x -> gauged j x.
     Proof.
       intros J Later. apply (gauged_from_roots j J). intros id arguments.
-      apply (exposed_nearly _ _ _ Later (Rle_refl 0) (exposed_root _ _)). intro r. apply (no_excess _ _ staying_harmless); clear r.
+      apply (exposed_nearly _ _ _ Later (Rle_refl 0) (exposed_root _ _)). intro r.
+      apply (no_excess _ _ staying_harmless); clear r.
       - intros x r X (it & handed & before & c & H & C & _ & _ & ->).
         pose proof (gauge_at_last J C H). destruct (D x X) as [? _]. unfold load. lra.
       - intros e Range Upper x r X (it & handed & before & c & H & C & Exposed & Jump & ->).
         destruct (exposed_step X (proj1 (proj2 H)) Exposed Jump) as [Stays Next].
-        assert (Nearly : forall y, exposed y -> nearly_gauged j (e y) y) by (intros; apply exposed_nearly; auto; apply Range).
-        pose proof (load_step e J C H Range) as Step. cbv zeta in Step. specialize (Range (called x)). unfold inherited.
-        lapply Step; [clear Step; intro Step|intros (? & ? & -> & _)%(live_called X); apply Nearly, exposed_root].
-        specialize (Step (fun o O => Nearly _ (Next o O))). destruct is_live; [rewrite Stays|destruct (staying x)]; auto; lra.
+        assert (Nearly : forall y, exposed y -> nearly_gauged j (e y) y)
+          by (intros; apply exposed_nearly; auto; apply Range).
+        pose proof (load_step e J C H Range) as Step. cbv zeta in Step. specialize (Range (called x)).
+        unfold inherited.
+        lapply Step;
+          [clear Step; intro Step|intros (? & ? & -> & _)%(live_called X); apply Nearly, exposed_root].
+        specialize (Step (fun o O => Nearly _ (Next o O))).
+        destruct is_live; [rewrite Stays|destruct (staying x)]; auto; lra.
     Qed.
 
     Lemma gauged_from_the_start x : reachable x -> gauged 0 x.
     Proof.
-      enough (All : forall b j, b = / step - j -> 0 <= j -> forall x, reachable x -> gauged j x) by apply (All _ 0 eq_refl), Rle_refl.
-      clear x. refine (bound_induction _ _). intros b IH j -> J. destruct (Rlt_le_dec 0 (/ step - j)) as [Few|Many].
+      enough (All : forall b j, b = / step - j -> 0 <= j -> forall x, reachable x -> gauged j x)
+        by apply (All _ 0 eq_refl), Rle_refl.
+      clear x. refine (bound_induction _ _). intros b IH j -> J.
+      destruct (Rlt_le_dec 0 (/ step - j)) as [Few|Many].
       - apply (one_jump_fewer j J), (IH Few); lra.
       - intros x X it handed before c H C. destruct (held_amount H) as [A _]. apply Rle_trans with 1.
         + destruct (D x X) as [[_ Lost] _]. unfold load, lost in *.
@@ -268,6 +187,7 @@ Section MeanLayer.
     destruct (held_everywhere X L) as (handed & before & H).
     apply (below_each_gauge _ (amount_at it x handed)); [apply (held_amount H)|]. intros top step.
     pose proof (gauged_from_the_start top step d D Harmless x X _ _ _ 0 H (Rle_refl 0)) as G.
-    rewrite Rplus_0_l in G. eapply Rle_trans; [|exact G]. rewrite <- (Rplus_0_r (d x)). apply Rplus_le_compat_l, at_last_range.
+    rewrite Rplus_0_l in G. eapply Rle_trans; [|exact G]. rewrite <- (Rplus_0_r (d x)).
+    apply Rplus_le_compat_l, at_last_range.
   Qed.
 End MeanLayer.

@@ -97,14 +97,17 @@ Proof.
 Qed.
 
 Lemma uniformly_outside bound low high : (0 <= low < high)%Z -> (high <= bound)%Z ->
-  uniformly bound (fun u => if ((low <=? u) && (u <? high))%Z%bool then 0 else 1) = 1 - (IZR high - IZR low) / IZR bound.
+  uniformly bound (fun u => if ((low <=? u) && (u <? high))%Z%bool then 0 else 1)
+    = 1 - (IZR high - IZR low) / IZR bound.
 Proof.
   intros L H. set (f u := if ((low <=? u) && (u <? high))%Z%bool then 0 else 1).
-  assert (Level : forall a b k, (0 <= a <= b)%Z -> (forall u, (a <= u < b)%Z -> f u = k) -> sum_between a b f = k * (IZR b - IZR a)).
+  assert (Level : forall a b k, (0 <= a <= b)%Z -> (forall u, (a <= u < b)%Z -> f u = k) ->
+    sum_between a b f = k * (IZR b - IZR a)).
   { intros a b k A E. pose proof (sum_between_finite a b (proj1 A)) as F.
     now rewrite (expect_ext F _ _ E), (expect_constant F), sum_between_mass. }
   rewrite uniformly_sum, (sum_between_split 0 low), (sum_between_split low high) by lia.
-  rewrite (Level 0%Z low 1), (Level low high 0), (Level high bound 1); try lia; [field; apply not_0_IZR; lia|..];
+  rewrite (Level 0%Z low 1), (Level low high 0), (Level high bound 1); try lia;
+    [field; apply not_0_IZR; lia|..];
     intros u U; unfold f; destruct (Z.leb_spec low u), (Z.ltb_spec u high); auto; lia.
 Qed.
 

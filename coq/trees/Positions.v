@@ -32,7 +32,8 @@ Section Positions.
     Position _ _ id arguments (match nth_error table id with Some s => tree s | None => nowhere end) arguments.
 
   Definition next x o : position :=
-    Position _ _ (state_id x) (state_arguments x) (nth (fst o) (children (node_at x)) nowhere) (values_at x ++ snd o).
+    Position _ _ (state_id x) (state_arguments x) (nth (fst o) (children (node_at x)) nowhere)
+      (values_at x ++ snd o).
 
   (** At a call, the root of the callee. *)
   Definition called x : position :=
@@ -58,7 +59,8 @@ Section Positions.
   Lemma reachable_node {x} : reachable x -> sound_node table (returns_of x) (node_at x) (values_at x).
   Proof. now intros []%reachable_sound. Qed.
 
-  Lemma next_child {x o} : reachable x -> goes_by x o -> leads_to (node_at x) (values_at x) o (node_at (next x o)).
+  Lemma next_child {x o} :
+    reachable x -> goes_by x o -> leads_to (node_at x) (values_at x) o (node_at (next x o)).
   Proof.
     intros [_ C]%reachable_sound [Ret O]. destruct (C Ret o O) as (child & L & _).
     simpl. now rewrite (nth_error_nth _ _ _ (proj1 L)).
@@ -123,7 +125,8 @@ Section Positions.
     apply step_subdistribution, table_sound.
   Qed.
 
-  Lemma onward_grows {x} f : reachable x -> (forall o, goes_by x o -> 0 <= f o) -> grows (fun n => onward n x f).
+  Lemma onward_grows {x} f :
+    reachable x -> (forall o, goes_by x o -> 0 <= f o) -> grows (fun n => onward n x f).
   Proof.
     intros X F. split; [now apply (expect_nonneg (onward_finite _ X))|].
     intros n m. apply (rising_le (goes_by x) (fun n => onward n x)); auto. clear - X. intros n f F.
@@ -158,14 +161,16 @@ Section Positions.
     kind_of (node_at x) = KReturn case own -> result fuel x f = f (case, map (denotation (values_at x)) own).
   Proof. intro K. unfold result. rewrite follow_step. unfold step, step_with, is_return. now rewrite K. Qed.
 
-  Lemma run_result fuel id arguments f : run table (S fuel) id arguments f = result fuel (root_of id arguments) f.
+  Lemma run_result fuel id arguments f :
+    run table (S fuel) id arguments f = result fuel (root_of id arguments) f.
   Proof. unfold result. simpl. now destruct nth_error. Qed.
 
   Lemma onward_call fuel {x callee values} f : kind_of (node_at x) = KCall callee values ->
     onward fuel x f = run table fuel callee (map (denotation (values_at x)) values) f.
   Proof. intro K. unfold onward, step, step_with, is_return. now rewrite K. Qed.
 
-  Lemma is_return_kind (p : point Val Note) : is_return p = true -> exists case own, kind_of p = KReturn case own.
+  Lemma is_return_kind (p : point Val Note) :
+    is_return p = true -> exists case own, kind_of p = KReturn case own.
   Proof. unfold is_return. destruct kind_of; try discriminate; eauto. Qed.
 
   Lemma is_live_kind live (p : point Val Note) :
@@ -191,8 +196,12 @@ Section Positions.
     apply (expect_at_most _ _ _ _ (onward_subdistribution fuel X)); auto; lra.
   Qed.
 
-  Lemma ahead_at_most {x} g b : reachable x -> 0 <= b -> (forall o, goes_by x o -> g (next x o) <= b) -> ahead x g <= b.
-  Proof. intros X B G. apply limit_least; auto. intro n. now apply (expect_at_most _ _ _ _ (onward_subdistribution n X)). Qed.
+  Lemma ahead_at_most {x} g b :
+    reachable x -> 0 <= b -> (forall o, goes_by x o -> g (next x o) <= b) -> ahead x g <= b.
+  Proof.
+    intros X B G. apply limit_least; auto. intro n.
+    now apply (expect_at_most _ _ _ _ (onward_subdistribution n X)).
+  Qed.
 
   Lemma ahead_le {x} g h : reachable x -> (forall o, goes_by x o -> g (next x o) <= h (next x o) <= 1) ->
     ahead x g <= ahead x h.
@@ -235,9 +244,11 @@ Section Positions.
     intros X Ret F. apply le_epsilon. intros e E. destruct (onward_subdistribution fuel X) as [Fin Mass].
     assert (G : forall o, goes_by x o -> grows (fun n => result n (next x o) f)).
     { intros. apply result_grows; [now apply reach_next|apply F]. }
-    destruct (expect_eventually Fin (fun o => at_last (next x o) f) (fun m o => result m (next x o) f + e)) as [n N].
+    destruct (expect_eventually Fin (fun o => at_last (next x o) f) (fun m o => result m (next x o) f + e))
+      as [n N].
     { intros o [G0 G1]%G.
-      destruct (limit_near (fun n => result n (next x o) f) (at_last (next x o) f - e) G0) as [n ?]; [unfold at_last; lra|].
+      destruct (limit_near (fun n => result n (next x o) f) (at_last (next x o) f - e) G0)
+        as [n ?]; [unfold at_last; lra|].
       exists n. intros m ?%G1. lra. }
     specialize (N (n + fuel)%nat ltac:(lia)). rewrite (expect_plus Fin), (expect_constant Fin) in N.
     enough (onward fuel x (fun o => result (n + fuel) (next x o) f) <= at_last x f) by nra.

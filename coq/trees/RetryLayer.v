@@ -25,8 +25,8 @@ Section RetryLayer.
         eval_at arguments (chance_level escape) <= eval_at arguments (fst part) /\
         visited (live id) (check_cap measure_form caps (fst part)) false (root_of id arguments).
   Proof.
-    destruct checked as (_ & _ & _ & Each), part as [cap number]. intros Met%lookup_In%(met_for_each Each). cbn [fst snd].
-    destruct (own id) as [s|] eqn:E; [|easy]. apply own_states in E. split; eauto.
+    destruct checked as (_ & _ & _ & Each), part as [cap number]. intros Met%lookup_In%(met_for_each Each).
+    cbn [fst snd]. destruct (own id) as [s|] eqn:E; [|easy]. apply own_states in E. split; eauto.
     destruct (nth_error escapes number) as [escape|]; [|easy]. destruct Met as [Id%met_required%Nat.eqb_eq Met].
     exists escape. do 2 (split; auto). intros arguments A.
     destruct (met_in_state E A Met) as [(Conditions & Level%met_no_more & _) _]. repeat split; auto.
@@ -40,11 +40,13 @@ Section RetryLayer.
 
     (** The cap is within the bound. [below] is whether a live call stands above. *)
     Definition capped (below : bool) x : Prop :=
-      reachable x /\ exists part, lookup caps (state_id x) = Some part /\ eval_at (state_arguments x) (fst part) < bound /\
+      reachable x /\ exists part, lookup caps (state_id x) = Some part /\
+      eval_at (state_arguments x) (fst part) < bound /\
         visited (live (state_id x)) (check_cap measure_form caps (fst part)) below x.
 
     Definition worst : R :=
-      supremum (fun r => exists id arguments, activation table id arguments /\ capped false (root_of id arguments) /\
+      supremum (fun r => exists id arguments, activation table id arguments /\
+      capped false (root_of id arguments) /\
                                               r = d (root_of id arguments)).
 
     Lemma capped_step {below x} : capped below x ->
@@ -53,10 +55,12 @@ Section RetryLayer.
       (is_live = true -> below = false /\ capped false (called x)) /\
       forall o, goes_by x o -> capped (below || is_live) (next x o).
     Proof.
-      intros (X & part & L & Bound & V). destruct (visited_step _ _ X V) as [Here Next], (cap_means L) as [[s E] _].
+      intros (X & part & L & Bound & V).
+      destruct (visited_step _ _ X V) as [Here Next], (cap_means L) as [[s E] _].
       split; [apply (doubt_in_state _ D X E)|]. split; [|split; eauto using reach_next].
       intro Live. destruct (Here Live) as [Below%met_required%negb_true_iff Cap]. split; auto.
-      destruct at_callee eqn:F; [|easy]. apply met_no_more in Cap. destruct (eval_at_callee X F) as (other & L' & There).
+      destruct at_callee eqn:F; [|easy]. apply met_no_more in Cap.
+      destruct (eval_at_callee X F) as (other & L' & There).
       rewrite (eval_part _ own_states (proj1 (proj2 checked)) X L) in Cap.
       split; [now apply reachable_called|]. exists other. repeat split; auto; [lra|].
       destruct (live_called X Live) as (id & arguments & Root & A). rewrite Root in *.
@@ -69,43 +73,53 @@ Section RetryLayer.
       assert (Ahead : ahead x d <= if below || is_live (live (state_id x)) (node_at x) then 0 else worst).
       { apply (ahead_at_most _ _ X); auto. destruct orb; [lra|apply supremum_range]. }
       destruct is_live eqn:L; [|rewrite orb_false_r in Ahead; lra]. destruct (Live eq_refl) as [-> Callee].
-      enough (d (called x) <= worst) by (simpl in Ahead; lra). apply supremum_upper; [|apply (doubt_range D), Callee].
+      enough (d (called x) <= worst) by (simpl in Ahead; lra).
+      apply supremum_upper; [|apply (doubt_range D), Callee].
       destruct (live_called X L) as (id & arguments & Root & A). rewrite Root in *. eauto.
     Qed.
 
     Definition escapes_below (it : chance) (b : R) : Prop :=
-      for_small (fun e => forall arguments, activation table (chance_state it) arguments -> qualifies it b arguments ->
-        capped false (root_of (chance_state it) arguments) -> d (root_of (chance_state it) arguments) <= worst * (1 - e)).
+      for_small (fun e => forall arguments, activation table (chance_state it) arguments ->
+      qualifies it b arguments ->
+        capped false (root_of (chance_state it) arguments) ->
+        d (root_of (chance_state it) arguments) <= worst * (1 - e)).
 
     Lemma escapes_sound b number it : nth_error escapes number = Some it -> escapes_below it b.
     Proof.
-      revert b number it. apply level_induction. intros number it b N Others. destruct checked as (_ & _ & [Statements Parts] & _).
+      revert b number it. apply level_induction. intros number it b N Others.
+      destruct checked as (_ & _ & [Statements Parts] & _).
       destruct (statement_means own own_states (met_for_each Statements _ (nth_error_In _ _ N))) as [_ Level].
-      set (inside x := capped false x /\ state_id x = chance_state it /\ eval_at (state_arguments x) (chance_level it) < b).
+      set (inside x := capped false x /\ state_id x = chance_state it /\
+        eval_at (state_arguments x) (chance_level it) < b).
       eapply for_small_weaken.
-      - apply (lucky_part_sound lemmas it (length lemmas) number escapes (live (chance_state it)) b worst d inside)
+      - apply (lucky_part_sound lemmas it (length lemmas) number escapes
+          (live (chance_state it)) b worst d inside)
           with (own := own); [| | | | |auto|apply (met_each_from _ _ _ _ _ _ Parts N)].
         + intros x (C & Id & B). pose proof (proj1 C) as X. rewrite Level by easy.
           repeat split; auto; [apply (doubt_range D X)|apply (capped_worst x X _ C)].
-        + intros x ((Step & _ & Next)%capped_step & Id & B) Live _. rewrite Id, Live in *. split; [lra|]. split; auto.
+        + intros x ((Step & _ & Next)%capped_step & Id & B) Live _. rewrite Id, Live in *. split; [lra|].
+          split; auto.
         + intros x case values ([X _] & _) K _. apply Rle_trans with (lost x); [apply (D x X)|].
           apply (lost_return x X). unfold is_return. now rewrite K.
         + intros n other Other%nth_error_In _. rewrite Forall_forall in true_lemmas. now apply true_lemmas.
         + intros n other Other May. apply (for_small_weaken _ _ (Others _ _ Other May)).
           intros e _ Short x (C & Id & _) Live Callee Qualifies. pose proof (proj1 C) as X.
           destruct (capped_step C) as (Step & Called & Next). rewrite Id, Live in *.
-          assert (ahead x d <= 0) by (apply (ahead_at_most _ _ X); [lra|]; intros o O%Next; apply (capped_worst _ (proj1 O) _ O)).
-          destruct (live_called X Live) as (id & arguments & Root & A). rewrite Root in *. simpl in Callee. subst id.
-          specialize (Short _ A Qualifies (proj2 (Called eq_refl))). lra.
+          assert (ahead x d <= 0)
+            by (apply (ahead_at_most _ _ X); [lra|]; intros o O%Next; apply (capped_worst _ (proj1 O) _ O)).
+          destruct (live_called X Live) as (id & arguments & Root & A). rewrite Root in *. simpl in Callee.
+          subst id. specialize (Short _ A Qualifies (proj2 (Called eq_refl))). lra.
       - intros e _ Short arguments A [Hold B] C. apply Short; auto. now split.
     Qed.
 
     Lemma worst_is_nothing : worst <= 0.
     Proof.
-      assert (All : forall it, In it escapes -> escapes_below it bound) by (intros it [n ?]%In_nth_error; eauto using escapes_sound).
+      assert (All : forall it, In it escapes -> escapes_below it bound)
+        by (intros it [n ?]%In_nth_error; eauto using escapes_sound).
       apply for_small_each, for_small_witness in All as (e & E & Short).
       assert (0 <= worst) by apply supremum_range. enough (worst <= worst * (1 - e)) by nra.
-      apply supremum_least; [nra|]. intros r (id & arguments & A & C & ->). pose proof C as (_ & part & L & Bound & _).
+      apply supremum_least; [nra|]. intros r (id & arguments & A & C & ->).
+      pose proof C as (_ & part & L & Bound & _).
       destruct (cap_means L) as (_ & escape & N%nth_error_In & Id & Means). simpl in Id, Bound. subst id.
       destruct (Means _ A) as (Hold & Level & _). apply Short; auto. split; auto; lra.
     Qed.
@@ -114,9 +128,12 @@ Section RetryLayer.
   Theorem retry_layer_sound :
     harmless (live_at own (live_after live (map_parts (fun _ _ => []) caps))) -> harmless (live_at own live).
   Proof.
-    intro H. apply (harmless_by_parts _ _ _ _ H). intros d D x part X L. set (bound := eval_at (state_arguments x) (fst part) + 1).
-    destruct (cap_means L) as (_ & ? & _ & _ & Means). destruct (Means _ (reachable_activation X)) as (_ & _ & Root).
-    destruct (visited_all _ _ X Root) as [below V]. eapply Rle_trans; [apply (capped_worst d bound D x X below)|].
+    intro H. apply (harmless_by_parts _ _ _ _ H). intros d D x part X L.
+    set (bound := eval_at (state_arguments x) (fst part) + 1).
+    destruct (cap_means L) as (_ & ? & _ & _ & Means).
+    destruct (Means _ (reachable_activation X)) as (_ & _ & Root).
+    destruct (visited_all _ _ X Root) as [below V].
+    eapply Rle_trans; [apply (capped_worst d bound D x X below)|].
     - split; auto. exists part. repeat split; auto. unfold bound; lra.
     - destruct below; [lra|now apply worst_is_nothing].
   Qed.

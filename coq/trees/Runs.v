@@ -26,7 +26,9 @@ Section Runs.
 
   Lemma possible_return returns p rho o :
     sound_node table returns p rho -> is_return p = true -> possible table p rho o -> returns o.
-  Proof. unfold sound_node, is_return, possible. destruct (kind_of p); try discriminate. now intros [] _ ->. Qed.
+  Proof.
+    unfold sound_node, is_return, possible. destruct (kind_of p); try discriminate. now intros [] _ ->.
+  Qed.
 
   (** A relation that each node keeps is kept by the tree. *)
   Lemma follow_related (related : R -> R -> Prop) (st st' : stepper) returns f g :
@@ -65,13 +67,15 @@ Section Runs.
       eapply subdistribution_bind; [exact D|]. intros v ?. apply subdistribution_point. now exists v.
     - intro. now apply subdistribution_point.
     - intros [_ A]. now apply Call.
-    - intros [D _]. eapply subdistribution_bind; [apply D|]. intros v ?. apply subdistribution_point. now exists v.
+    - intros [D _]. eapply subdistribution_bind; [apply D|]. intros v ?. apply subdistribution_point.
+      now exists v.
   Qed.
 
   Hypothesis table_sound : sound_table table.
 
   Lemma run_subdistribution fuel id arguments :
-    activation table id arguments -> subdistribution (may_return table id arguments) (run table fuel id arguments).
+    activation table id arguments ->
+    subdistribution (may_return table id arguments) (run table fuel id arguments).
   Proof.
     revert id arguments; induction fuel as [|fuel IH]; intros id arguments (s & E & A); simpl.
     - apply subdistribution_none.
@@ -143,15 +147,16 @@ Section Runs.
     activation table id arguments -> run (table ++ later) fuel id arguments f = run table fuel id arguments f.
   Proof.
     revert id arguments f; induction fuel as [|fuel IH]; intros id arguments f (s & E & A); simpl; auto.
-    rewrite (nth_error_extend _ _ _ _ E), E. apply (follow_related eq _ _ (may_return table id arguments)); auto.
-    intros. eapply step_with_extend; eauto.
+    rewrite (nth_error_extend _ _ _ _ E), E.
+    apply (follow_related eq _ _ (may_return table id arguments)); auto. intros. eapply step_with_extend; eauto.
   Qed.
 
   Lemma cost_extend fuel id arguments :
     activation table id arguments -> cost (table ++ later) fuel id arguments = cost table fuel id arguments.
   Proof.
     revert id arguments; induction fuel as [|fuel IH]; intros id arguments (s & E & A); simpl; auto.
-    rewrite (nth_error_extend _ _ _ _ E), E. apply (follow_related eq _ _ (may_return table id arguments)); auto.
+    rewrite (nth_error_extend _ _ _ _ E), E.
+    apply (follow_related eq _ _ (may_return table id arguments)); auto.
     intros p rho f g N F. unfold paying. f_equal; [|eauto using step_with_extend, run_extend].
     unfold price_with, sound_node in *. destruct (kind_of p); auto. f_equal. apply IH, N.
   Qed.

@@ -29,7 +29,8 @@ Section Shares.
 
   (** [share] is the value of the form that each child is handed. *)
   Definition hands (forms : nat -> point Val Note -> option form) (share : event -> R) : Prop :=
-    forall o f, goes_by x o -> forms (fst o) (node_at (next x o)) = Some f -> eval_at (rho ++ snd o) f = share o.
+    forall o f, goes_by x o -> forms (fst o) (node_at (next x o)) = Some f ->
+      eval_at (rho ++ snd o) f = share o.
 
   Definition fair (share : event -> R) (left : R) : Prop :=
     forall fuel, (forall its, may_use its -> bounds_at table fuel its) ->
@@ -73,7 +74,8 @@ Section Shares.
     (0 <= low)%Z -> draw_total (length rho) first cuts sums = Some total ->
     sum_between low (last stops low) (fun u => draw_share sums (piece_of stops u) u) = eval_at rho total.
   Proof.
-    induction cuts as [|cut cuts IH]; intros first low [|stop stops] [|G sums] total First [=] [S L]%Sorted_inv P Total;
+    induction cuts as [|cut cuts IH];
+      intros first low [|stop stops] [|G sums] total First [=] [S L]%Sorted_inv P Total;
       try discriminate; cbn [draw_total] in Total.
     - injection Total as <-. unfold sum_between. simpl. now rewrite Nat.sub_diag.
     - apply HdRel_inv in L. pose proof (sorted_last _ _ S).
@@ -92,18 +94,21 @@ Section Shares.
     kind_of p = KDraw cuts -> share_draw (length rho) p cuts sums left = Some (asked, forms) -> met asked rho ->
     exists share, hands forms share /\ fair share (eval_at rho left).
   Proof.
-    intros K. unfold share_draw. destruct draw_total as [total|] eqn:Total; intros [= <- <-] [_ Most%met_no_more].
-    pose proof (reachable_node X) as N. unfold sound_node in N. rewrite K in N. destruct N as (stops & E & S & One).
+    intros K. unfold share_draw.
+    destruct draw_total as [total|] eqn:Total; intros [= <- <-] [_ Most%met_no_more].
+    pose proof (reachable_node X) as N. unfold sound_node in N. rewrite K in N.
+    destruct N as (stops & E & S & One).
     exists (fun o => draw_share sums (fst o) (as_number (hd (VNumber 0) (snd o)))). split.
-    - intros o f [_ O]. unfold possible in O. rewrite K in O. destruct O as (u & _ & ->). cbn [fst snd hd as_number].
-      destruct (at_drawn _ (foffset _ _)) eqn:Above; [|discriminate].
+    - intros o f [_ O]. unfold possible in O. rewrite K in O. destruct O as (u & _ & ->).
+      cbn [fst snd hd as_number]. destruct (at_drawn _ (foffset _ _)) eqn:Above; [|discriminate].
       destruct (at_drawn _ (drawn _)) eqn:Below; intros [= <-]. pose proof (eval_drawn rho u) as U.
       apply (eval_at_drawn rho [VNumber u] _ u) in Below; auto.
       apply (eval_at_drawn rho [VNumber u] _ (u + 1)) in Above; auto; evaluate; [now rewrite Above, Below|].
       now rewrite U, plus_IZR.
     - intros fuel _. unfold onward, callee_cost, is_return, step, step_with.
       rewrite K, counted_zero, (stops_at_eq _ _ _ E), uniformly_sum. cbn [fst snd hd as_number].
-      pose proof (eval_last_cut _ _ _ E) as Bound. destruct cuts as [|first cuts]; [discriminate|]. injection E as First E.
+      pose proof (eval_last_cut _ _ _ E) as Bound. destruct cuts as [|first cuts]; [discriminate|].
+      injection E as First E.
       rewrite (draw_total_sum cuts first 0 stops sums total) by easy. evaluate. rewrite Bound in Most.
       apply IZR_le in One. apply Rmult_le_reg_l with (IZR (last stops 0%Z)); [lra|].
       rewrite Rplus_0_r, <- Rmult_assoc, Rinv_r; lra.
@@ -145,11 +150,13 @@ Section Shares.
       hands forms (fun o => eval_at rho kept + weigh used (fun its => handed_back its arguments o)).
   Proof.
     intro Ms. unfold share_call. destruct used_by as [used|]; [|discriminate].
-    destruct call_total as [needed|] eqn:Needed; intros [= <- <-] (Used & Within & Kept & Rate & Most%met_no_more).
+    destruct call_total as [needed|] eqn:Needed;
+      intros [= <- <-] (Used & Within & Kept & Rate & Most%met_no_more).
     exists used. repeat split; auto.
     - intros use U. apply (met_for_each Used _ U).
     - intro C. rewrite C in Rate. apply met_no_more in Rate. rewrite eval_counting_rate in Rate. now evaluate.
-    - erewrite <- (eval_call_total []), app_nil_r; eauto. intros its f. rewrite app_nil_r. now apply eval_at_call.
+    - erewrite <- (eval_call_total []), app_nil_r; eauto. intros its f. rewrite app_nil_r.
+      now apply eval_at_call.
     - intros o f O. apply eval_call_total; auto. intros its g.
       rewrite (admits_length (proj2 (next_child X O))). now apply eval_at_outcome.
   Qed.
@@ -161,7 +168,8 @@ Section Shares.
     unfold used_by. destruct is_live.
     - destruct callee_of as [callee|]; [|discriminate]. destruct lookup eqn:L, uses; intros [= <-] [<-|[]].
       simpl. rewrite (layer_keys _ _ L). split; auto. right; eauto.
-    - intros All%map_option_Forall2 [n N]%In_nth_error. destruct (Forall2_nth_right _ _ _ _ _ All N) as (given & _ & E).
+    - intros All%map_option_Forall2 [n N]%In_nth_error.
+      destruct (Forall2_nth_right _ _ _ _ _ All N) as (given & _ & E).
       destruct (nth_error bounds _) as [its|] eqn:B, callee_of as [callee|]; try discriminate.
       destruct (Nat.eqb_spec (account_state its) callee) as [<-|]; [|discriminate]. injection E as <-.
       split; auto. left. eapply nth_error_In, B.
@@ -184,9 +192,11 @@ Section Shares.
 
   Lemma share_call_fair callee values kept uses left asked forms : kind_of p = KCall callee values ->
     share_call measure_form bounds it layer live (length rho) p values kept uses left = Some (asked, forms) ->
-    met asked rho -> exists share, hands forms share /\ fair share (eval_at rho left) /\ delegates share (eval_at rho left).
+    met asked rho -> exists share, hands forms share /\ fair share (eval_at rho left) /\
+    delegates share (eval_at rho left).
   Proof.
-    intros K E Met. pose proof (reachable_node X) as N. unfold sound_node in N. rewrite K in N. destruct N as [Ms A].
+    intros K E Met. pose proof (reachable_node X) as N. unfold sound_node in N. rewrite K in N.
+    destruct N as [Ms A].
     destruct (share_call_means _ _ _ _ _ _ Ms E Met) as (used & U & Signs & Kept & Rate & Most & Hands).
     eexists. split; [exact Hands|]. split.
     - intros fuel Bounds. destruct (run_subdistribution _ table_sound fuel _ _ A) as [F Mass].
@@ -197,7 +207,8 @@ Section Shares.
         induction used as [|use used IH]; simpl in *; [lra|].
         apply Rplus_le_le_0_compat; auto. apply Rmult_le_pos; auto. destruct account_counts; lra. }
       apply (Rmult_le_compat_r _ _ _ Cost) in Rate'. apply (Rmult_le_compat_l _ _ _ Kept) in Mass.
-      lapply (weigh_bounds fuel _ _ used A); [unfold counted at 1 in Rate'; unfold counted at 2; destruct account_counts; lra|].
+      lapply (weigh_bounds fuel _ _ used A); [unfold counted at 1 in Rate'; unfold counted at 2;
+        destruct account_counts; lra|].
       intros use In. destruct (used_by_callee _ _ _ U In) as [? C]. unfold callee_of in C. rewrite K in C.
       injection C as ->. auto.
     - intro Live. unfold used_by, callee_of in U. unfold called. rewrite Live in U. rewrite K in *. cbn.
@@ -211,7 +222,8 @@ Section Shares.
     met asked rho -> exists share, hands forms share /\ fair share (eval_at rho left).
   Proof.
     intros K E Met.
-    destruct (share_call_means _ _ _ _ _ _ (Forall_nil _) E Met) as ([|use used] & U & _ & Kept & Rate & Most & Hands).
+    destruct (share_call_means _ _ _ _ _ _ (Forall_nil _) E Met) as
+      ([|use used] & U & _ & Kept & Rate & Most & Hands).
     - eexists. split; [exact Hands|]. intros fuel _. unfold counted, weigh in *. simpl in Rate, Most.
       destruct (account_counts it); [specialize (Rate eq_refl); lra|]. rewrite Rplus_0_r.
       apply (expect_at_most _ _ _ _ (onward_subdistribution fuel X)); simpl; intros; lra.
@@ -232,8 +244,10 @@ Section Shares.
     - injection E as <- <-. destruct Met as [_ Most%met_no_more]. rewrite <- toss_combination in Most.
       exists (fun o => eval_at rho (nth (fst o) (map (amount_of it left) (children p)) fzero)). split.
       + intros o f O [= <-]. rewrite (nth_error_nth _ _ _ (map_nth_error _ _ _ (proj1 (next_child X O)))).
-        destruct O as [_ O]. unfold possible in O. rewrite K in O. destruct O as (arm & _ & ->). simpl. now rewrite app_nil_r.
-      + intros fuel _. unfold onward, callee_cost, is_return, step, step_with. rewrite K, counted_zero. simpl. lra.
+        destruct O as [_ O]. unfold possible in O. rewrite K in O. destruct O as (arm & _ & ->). simpl.
+        now rewrite app_nil_r.
+      + intros fuel _. unfold onward, callee_cost, is_return, step, step_with. rewrite K, counted_zero. simpl.
+        lra.
     - eapply share_draw_fair; eauto.
     - injection E as <- <-. exists (fun _ => eval_at rho left). split; [now intros o f _ [= <-]|].
       intros fuel _. unfold onward, callee_cost, is_return, step, step_with. rewrite K, counted_zero. lra.
