@@ -206,6 +206,19 @@ fn a_watch_proves_only_what_changes_or_appears() {
 }
 
 #[test]
+fn a_watch_follows_imports_outside_its_folder() {
+    let scratch = Scratch::with("src/a.mast", "@use \"../b.mast\" def a n = b n");
+    let watcher = Watcher::start(&scratch, "src");
+    watcher.reports("cannot use src/../b.mast");
+    save(&scratch, "b.mast", "@use \"c.mast\" def b n = c n");
+    watcher.reports("cannot use src/../c.mast");
+    save(&scratch, "c.mast", "def c n = n + 1");
+    watcher.reports("a : Nat -> Nat");
+    save(&scratch, "c.mast", "def c n = n < 1");
+    watcher.reports("a : Nat -> Bool");
+}
+
+#[test]
 fn a_watch_follows_a_file_that_is_absent_replaced_or_rewritten() {
     let scratch = Scratch::default();
     let watcher = Watcher::start(&scratch, "a.mast");

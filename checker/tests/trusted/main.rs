@@ -6,9 +6,11 @@ mod verdict;
 
 mod appearances;
 mod arithmetic;
+mod call_claims;
 mod cases;
 mod claims;
 mod command;
+mod conveniences;
 mod coverage;
 mod digest;
 mod encoding;

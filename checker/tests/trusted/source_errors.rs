@@ -1,7 +1,7 @@
 //! Each error in a source, with the text that it points to, marked `«so»`.
 
 #[track_caller]
-fn refused(table: &[(&str, &str)]) {
+pub fn refused(table: &[(&str, &str)]) {
     for (marked, message) in table {
         let text = marked.replace(['«', '»'], "");
         let Err(error) = mast_syntax::read(&text) else { panic!("accepted: {marked}") };
