@@ -7,9 +7,14 @@ use mast_syntax::{Form, Num, Size};
 const LONGEST: usize = 100_000;
 
 pub fn law(law: &Law, types: &Types) -> String {
-    let mut printer = Printer { types, text: String::new(), in_outcome: false };
+    law_within(law, types, LONGEST)
+}
+
+/// Cut with `…` soon after `longest` bytes.
+pub fn law_within(law: &Law, types: &Types, longest: usize) -> String {
+    let mut printer = Printer { types, text: String::new(), longest, in_outcome: false };
     printer.law(law);
-    if printer.text.len() > LONGEST {
+    if printer.text.len() > longest {
         printer.text.push('…');
     }
     printer.text
@@ -18,6 +23,10 @@ pub fn law(law: &Law, types: &Types) -> String {
 fn letter(n: u32, letters: &str) -> String {
     let (round, at) = (n as usize / letters.len(), n as usize % letters.len());
     format!("{}{}", &letters[at..=at], if round == 0 { String::new() } else { round.to_string() })
+}
+
+pub fn type_variable(n: u32) -> String {
+    letter(n, "abcdefgh")
 }
 
 /// `2 * i + j - 1`
@@ -40,6 +49,7 @@ fn superscript(size: &Size) -> String {
 struct Printer<'a> {
     types: &'a Types,
     text: String,
+    longest: usize,
     /// There, and only there, an ambiguous name means the constructor.
     in_outcome: bool,
 }
@@ -62,7 +72,7 @@ impl Printer<'_> {
 
     fn outcomes(&mut self, law: &Law) {
         let outer = std::mem::replace(&mut self.in_outcome, true);
-        for (n, (p, ty)) in law.iter().enumerate() {
+        for (n, (p, ty)) in law.iter().enumerate().take(self.longest / 8) {
             self.text += &format!("{} {p} -> ", if n == 0 { "{" } else { " |" });
             self.ty(*ty, Place::Free);
         }
@@ -72,7 +82,7 @@ impl Printer<'_> {
 
     fn list(&mut self, [open, between, close]: [&str; 3], parts: &[Ty], place: Place) {
         self.text += open;
-        for (n, part) in parts.iter().enumerate() {
+        for (n, part) in parts.iter().enumerate().take(self.longest / 2) {
             self.text += if n == 0 { "" } else { between };
             self.ty(*part, place);
         }
@@ -92,7 +102,7 @@ impl Printer<'_> {
     }
 
     fn ty(&mut self, ty: Ty, place: Place) {
-        if self.text.len() > LONGEST {
+        if self.text.len() > self.longest {
             return;
         }
         match &*self.types.get(ty) {
@@ -109,7 +119,7 @@ impl Printer<'_> {
                 }
             }
             Type::Int => self.text += "Int",
-            Type::Opaque(n) => self.text += &letter(*n, "abcdefgh"),
+            Type::Opaque(n) => self.text += &type_variable(*n),
             Type::Data(data, arguments, size) => {
                 let name = &self.types.data(*data).name;
                 let hidden = size.0.is_none() && self.is_hidden(name);

@@ -72,6 +72,7 @@ impl Audit<'_, '_> {
         logic.under(&point.unknowns, &point.hypotheses, |logic| {
             given.iter().try_for_each(|amount| logic.check_form(amount))?;
             let amount = given.as_ref().unwrap_or(handed);
+            logic.trace.iter_mut().for_each(|trace| trace.amounts.push(amount.clone()));
             logic.at_most(amount, handed, "a node has no more than it is handed")?;
             match jump {
                 Jump::No => {}

@@ -2,6 +2,7 @@
 
 use super::free::FreeVariables;
 use super::sorts::Sorts;
+use super::trace::Trace;
 use super::values::Values;
 use super::{Checked, Fault, entry, require};
 use mast_cert::symbolic::{Atom, Evidence, Factor, Form, Sort, SortId};
@@ -35,6 +36,7 @@ pub struct Logic<'a> {
     supply: &'a mut dyn Supply,
     /// The term last looked at, to give a fault its place.
     pub latest: Option<TermId>,
+    pub trace: Option<Trace>,
 }
 
 impl<'a> Logic<'a> {
@@ -45,7 +47,7 @@ impl<'a> Logic<'a> {
         supply: &'a mut dyn Supply,
     ) -> Self {
         let (values, scope) = Default::default();
-        Logic { program, free, sorts, values, scope, supply, latest: None }
+        Logic { program, free, sorts, values, scope, supply, latest: None, trace: None }
     }
 
     /// Runs `job` with more unknowns and hypotheses in scope.

@@ -26,7 +26,7 @@ pub struct Config {
 
 #[derive(Default)]
 pub struct Machine<'c> {
-    bindings: Vec<(Var, Val, Env)>,
+    pub bindings: Vec<(Var, Val, Env)>,
     lets: Vec<(Var, TermId, Env, Option<usize>)>,
     pub answers: std::slice::Iter<'c, bool>,
     /// The calls of named functions since this was last taken.

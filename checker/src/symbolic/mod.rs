@@ -13,9 +13,10 @@ pub mod logic;
 mod machine;
 mod roots;
 pub mod sorts;
-mod states;
+pub mod states;
+pub mod trace;
 mod tree;
-mod values;
+pub mod values;
 
 use free::FreeVariables;
 use logic::{Logic, Supply};
@@ -25,6 +26,7 @@ use mast_syntax::limits::Limit;
 use mast_syntax::term::TermId;
 use sorts::Sorts;
 use states::System;
+use trace::Trace;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fault {
@@ -81,13 +83,25 @@ fn entry<'t, T>(table: &'t [T], at: u32, premise: &'static str) -> Checked<&'t T
 pub fn check(
     source: &Source,
     free: &mut FreeVariables,
-    Symbolic(sorts, measures, components, roots, _): &Symbolic,
+    part: &Symbolic,
     supply: &mut dyn Supply,
 ) -> Result<Vec<Option<Form>>, Refusal> {
+    run(source, free, part, supply, None).map(|(_, _, starts)| starts)
+}
+
+/// The same, and it also returns what it has built.
+pub fn run<'c>(
+    source: &'c Source,
+    free: &'c mut FreeVariables,
+    Symbolic(sorts, measures, components, roots, _): &'c Symbolic,
+    supply: &'c mut dyn Supply,
+    trace: Option<Trace>,
+) -> Result<(Logic<'c>, System<'c>, Vec<Option<Form>>), Refusal> {
     let refuse = |part: String, term| move |fault| Refusal { fault, part, term };
     let in_sorts = || refuse("the sorts and measures".into(), None);
     let table = Sorts::given(&source.types, sorts, measures).map_err(in_sorts())?;
     let mut logic = Logic::new(&source.program, free, table, supply);
+    logic.trace = trace;
     sorts.iter().try_for_each(|sort| check_closures(&mut logic, sort)).map_err(in_sorts())?;
     let mut system = System::default();
     for (n, given) in components.iter().enumerate() {
@@ -100,7 +114,7 @@ pub fn check(
         roots::check(&mut logic, &system, source, root)
             .map_err(|fault| refuse(format!("the root of claim {}", root.0), logic.latest)(fault))
     });
-    checked.collect()
+    checked.collect::<Result<_, _>>().map(|starts| (logic, system, starts))
 }
 
 fn check_closures(logic: &mut Logic, sort: &Sort) -> Checked<()> {
@@ -134,7 +148,9 @@ fn component<'c>(
     *stage = "layers";
     for layer in layers {
         // Only now, for a layer's own cuts stay live in it.
-        for (state, point) in layers::check(logic, system, layer)? {
+        let cuts = layers::check(logic, system, layer)?;
+        logic.trace.iter_mut().for_each(|trace| trace.cuts.push(cuts.clone()));
+        for (state, point) in cuts {
             system.states[state as usize].points[point].live = false;
         }
     }

@@ -86,8 +86,13 @@ impl Grower<'_, '_> {
         limits::spend(32)?;
         let Node(steps, answers, branch) = self.nodes.next().ok_or(ONE_EACH)?;
         self.machine.answers = answers.iter();
+        let earlier = self.machine.bindings.len();
         for _ in 0..*steps {
             config = self.machine.step(logic, config)?;
+        }
+        if let Some(trace) = &mut logic.trace {
+            let bound = self.machine.bindings[earlier..].iter().map(|it| (it.0, it.1));
+            trace.nodes.push((bound.collect(), config.waiting.is_none()));
         }
         require(self.machine.answers.len() == 0, "each test has one answer")?;
         if let Focus::Term(term, _) = config.focus {

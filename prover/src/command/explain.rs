@@ -1,11 +1,11 @@
 //! `mast-prove explain`
 
 use super::import::deliver;
-use crate::explain::{self, Explanation, Room, dot, html, latex, text};
-use crate::reason;
+use crate::explain::{Explanation, Room, dot, html, latex, text};
 use mast_syntax::limits;
 use mast_verify::command::report::Problem;
 use mast_verify::command::{self as verifier, files};
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -33,7 +33,7 @@ enum Format {
     Html,
 }
 
-/// Shows a certificate to a person: its derivations, walks, automata and layers
+/// Shows a certificate to a person: its derivations, invariants, potentials and drifts
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
@@ -55,7 +55,7 @@ pub fn main(arguments: Arguments) -> ExitCode {
 }
 
 fn explained(Arguments { file, name, format }: &Arguments) -> Result<String, Problem> {
-    let path = match file.to_string_lossy().ends_with(".mast.cert") {
+    let path = match files::ends_with(file, ".mast.cert") {
         true => file.with_extension(""),
         false => file.clone(),
     };
@@ -68,13 +68,10 @@ fn explained(Arguments { file, name, format }: &Arguments) -> Result<String, Pro
         verifier::verify_source(&mut source, &text, Ok(&certificate), Default::default());
     report.problems.pop().map_or(Ok(()), Err)?;
 
-    let reasons = reason::of_lemmas(&certificate.lemmas, &certificate.steps);
-    let lemmas = certificate.proofs.iter().map(|proof| proof.0 as usize);
-    let claims: Vec<_> = (report.claims.into_iter().zip(lemmas))
-        .map(|((claim, _), lemma)| (claim, reasons[lemma].clone(), lemma))
-        .filter(|(claim, ..)| name.as_ref().is_none_or(|name| *name == claim.name))
-        .collect();
-    if let (Some(name), []) = (name, &claims[..]) {
+    let claims = report.claims.into_iter().map(|(claim, _)| claim).enumerate();
+    let claims: BTreeMap<_, _> =
+        claims.filter(|(_, claim)| name.as_ref().is_none_or(|it| *it == claim.name)).collect();
+    if let Some(name) = name.as_ref().filter(|_| claims.is_empty()) {
         return Err(Problem::source(format!("no claim is named `{name}`")));
     }
     let (room, render): (Room, fn(&Explanation) -> String) = match format {
@@ -83,9 +80,7 @@ fn explained(Arguments { file, name, format }: &Arguments) -> Result<String, Pro
         Format::Dot => (dot::ROOM, dot::render),
         Format::Html => (html::ROOM, html::render),
     };
-    let wanted = claims.iter().map(|(.., lemma)| *lemma).collect();
-    let lemmas = explain::lemmas(&text, &mut source, &certificate, wanted, room)
-        .map_err(|_| Problem::certificate("the proof is too large to show"))?;
     let file = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-    Ok(render(&Explanation { file, text: &text, source: &source, claims, lemmas }))
+    let explanation = Explanation::new(file, &text, &mut source, &certificate, claims, room);
+    explanation.map(|it| render(&it)).ok_or(Problem::certificate("the proof is too large to show"))
 }

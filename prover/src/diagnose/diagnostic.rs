@@ -1,5 +1,6 @@
 //! One message to an author, and how it is drawn.
 
+pub use crate::notation::clipped;
 use annotate_snippets::{AnnotationKind, Level, Patch, Renderer, Snippet};
 use mast_syntax::Span;
 use mast_syntax::linked::{self, File};
@@ -79,13 +80,6 @@ pub fn edited(text: &str, edits: &[Edit]) -> String {
         copied = span.end;
     }
     changed + &text[copied..]
-}
-
-pub fn clipped(text: &str, most: usize) -> String {
-    match text.char_indices().nth(most) {
-        Some((end, _)) => format!("{}…", &text[..end]),
-        None => text.to_owned(),
-    }
 }
 
 /// A source, ready to have messages drawn on it.

@@ -1,17 +1,23 @@
 //! Derivations as trees of text, cut into pieces that fit a page.
 
-use super::Room;
-pub use crate::diagnose::clipped;
+use crate::notation::{clipped, quote};
 use crate::typing::premises;
 use mast_cert::{Certificate, Instance, Recursion, Rule, State, Step, StepId};
 use mast_syntax::term::{Named, Term, Var};
-use mast_syntax::text::printable;
 use mast_syntax::types::{Law, Ty, surely};
 use mast_syntax::{Size, Source, Span};
 use mast_verify::show;
 
 const LONGEST_TERM: usize = 36;
 const LONGEST_TYPE: usize = 160;
+
+/// How much of a derivation one piece may hold.
+#[derive(Clone, Copy)]
+pub struct Room {
+    pub depth: usize,
+    /// In characters, with premises side by side.
+    pub width: usize,
+}
 
 pub struct Node {
     pub rule: &'static str,
@@ -93,20 +99,15 @@ impl Builder<'_> {
     }
 
     pub fn law(&self, law: &Law) -> String {
-        clipped(&show::law(law, &self.source.types), LONGEST_TYPE)
+        clipped(&show::law_within(law, &self.source.types, 4 * LONGEST_TYPE), LONGEST_TYPE)
     }
 
     fn given(&self, ty: &Ty) -> String {
         self.law(&surely(self.table[ty.0 as usize]))
     }
 
-    /// The source at a place, on one line and without comments.
     fn quote(&self, span: Span) -> String {
-        let text = &self.text[span.start..span.end];
-        let end = text.char_indices().nth(20 * LONGEST_TERM).map_or(text.len(), |(at, _)| at);
-        let code = text[..end].lines().filter_map(|line| line.split("--").next());
-        let words: Vec<&str> = code.flat_map(str::split_whitespace).collect();
-        printable(&clipped(&words.join(" "), LONGEST_TERM))
+        quote(self.text, span)
     }
 
     /// Lowering makes variables of its own, which are numbered.
@@ -127,22 +128,17 @@ impl Builder<'_> {
         self.context(&self.source.program.member(Named(*group, state.0)).parameters, &state.2)
     }
 
-    /// `conclusions` come in the order that the kernel reached them, premises first. Each lemma
-    /// that is cited is added to `cited`.
+    /// `conclusions` come in the order that the kernel reached them, premises first.
     pub fn pieces(
         &self,
         lemma: usize,
         recursion: &Recursion,
         conclusions: Vec<(StepId, Law)>,
         room: Room,
-        cited: &mut Vec<usize>,
     ) -> Vec<Piece> {
         let mut done: Vec<(Node, Law)> = Vec::new();
         for (id, law) in conclusions {
             let step = &self.certificate.steps[id as usize];
-            if let Rule::Cite(lemma, _) = step.1 {
-                cited.push(lemma as usize);
-            }
             let premises = done.split_off(done.len() - premises(&step.1).len());
             done.push((self.node(step, &law, premises), law));
         }
@@ -218,7 +214,7 @@ impl Builder<'_> {
             (Rule::Recur(at) | Rule::Letrec(_, at), _) => instance(at),
             (Rule::Cite(lemma, at), _) => format!("lemma {lemma}, {}", instance(at)),
             (Rule::Choice(_), Term::Choice(arms)) => {
-                list(arms.iter().map(|(p, _)| p.to_string()).collect())
+                list(arms.iter().take(LONGEST_TYPE).map(|(p, _)| p.to_string()).collect())
             }
             (Rule::Split(var, _, cuts, _), _) if cuts.is_empty() => self.variable(*var),
             (Rule::Split(var, _, cuts, _), _) => {

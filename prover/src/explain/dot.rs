@@ -1,8 +1,9 @@
 //! The explanation as one Graphviz graph, with a cluster for each automaton and each derivation.
 
+use super::argument::{Argument, Graph};
 use super::derivation::{Node, Premise};
-use super::witness::Argument;
 use super::{Explanation, Room};
+use crate::notation::clipped;
 use mast_syntax::text::printable;
 
 pub const ROOM: Room = Room { depth: usize::MAX, width: usize::MAX };
@@ -11,12 +12,26 @@ pub const ROOM: Room = Room { depth: usize::MAX, width: usize::MAX };
 const MOST_RANKED: usize = 24;
 const MOST_CURVED: usize = 200;
 
-/// A label of these lines.
+/// Graphviz refuses a longer label than about 16,000 bytes.
+const LONGEST_LABEL: usize = 12_000;
+
+/// A label of these lines, each of which is followed by `ending`.
+fn label<S: AsRef<str>>(lines: impl IntoIterator<Item = S>, ending: &str) -> String {
+    let mut label = String::new();
+    for line in lines {
+        let line = printable(&clipped(line.as_ref(), 500));
+        label += &line.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
+        label += ending;
+        if label.len() > LONGEST_LABEL {
+            label.push('…');
+            break;
+        }
+    }
+    format!("\"{}\"", label.strip_suffix("\\n").unwrap_or(&label))
+}
+
 fn quoted<S: AsRef<str>>(lines: impl IntoIterator<Item = S>) -> String {
-    let escaped = |line: S| {
-        printable(line.as_ref()).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
-    };
-    format!("\"{}\"", lines.into_iter().map(escaped).collect::<Vec<_>>().join("\\n"))
+    label(lines, "\\n")
 }
 
 #[derive(Default)]
@@ -29,13 +44,17 @@ struct Writer {
 pub fn render(explanation: &Explanation) -> String {
     let mut writer = Writer::default();
     let claims = explanation.claims.iter().take(20).map(|(claim, _, lemma)| {
-        super::derivation::clipped(&format!("{} : {}, by lemma {lemma}", claim.name, claim.ty), 200)
+        format!("{}, by lemma {lemma}", clipped(&super::statement(claim), 200))
     });
     let title = quoted([explanation.file.clone()].into_iter().chain(claims));
     writer.lines.push(format!("digraph certificate {{\n  label={title}; labelloc=t;"));
     writer.lines.push("  node [fontname=monospace]; edge [fontname=monospace];".into());
     for lemma in &explanation.lemmas {
-        lemma.arguments.iter().for_each(|argument| writer.automaton(argument));
+        if !lemma.arguments.is_empty() {
+            writer.open(quoted([format!("Lemma {}: {}", lemma.number, lemma.names)]));
+            writer.arguments(&lemma.arguments);
+            writer.lines.push("  }".into());
+        }
         for piece in &lemma.pieces {
             let state = piece.state.clone().unwrap_or_default();
             writer.open(quoted([format!("Lemma {}, {state}", lemma.number)]));
@@ -59,13 +78,35 @@ impl Writer {
         self.nodes
     }
 
-    fn automaton(&mut self, Argument { title, tables, graph }: &Argument) {
-        let mut lines = vec![title.clone()];
-        for table in &tables[1..] {
-            lines.push(table.caption.clone());
-            lines.extend(table.rows.iter().take(8).map(|row| row.join("  ")));
+    /// A note for each, one below the other.
+    fn arguments(&mut self, arguments: &[Argument]) {
+        let mut above = None;
+        for argument in arguments {
+            let mut lines = vec![argument.title.clone()];
+            lines.extend(
+                argument.outline().iter().map(|(indent, text)| format!("  {:indent$}{text}", "")),
+            );
+            for table in &argument.tables {
+                lines.push(format!("  {} ({})", table.caption, table.heads.join(" | ")));
+                lines.extend(
+                    table
+                        .rows
+                        .iter()
+                        .take(MOST_RANKED)
+                        .map(|row| format!("    {}", row.join(" | "))),
+                );
+                lines.extend((table.rows.len() > MOST_RANKED).then(|| "    …".into()));
+            }
+            let note = self.node("note", label(lines, "\\l"));
+            self.lines.extend(
+                above.replace(note).map(|it| format!("    n{it} -> n{note} [style=invis];")),
+            );
+            argument.graph.iter().for_each(|graph| self.graph(graph));
         }
-        self.open(quoted(lines.iter().map(String::as_str).chain([graph.caption])));
+    }
+
+    fn graph(&mut self, graph: &Graph) {
+        self.open(quoted([graph.caption]));
         let ids: Vec<_> = graph.nodes.iter().map(|it| self.node("ellipse", quoted([it]))).collect();
         let attribute = if ids.len() > MOST_RANKED { "constraint=false, xlabel" } else { "label" };
         for (from, to, label) in &graph.edges {

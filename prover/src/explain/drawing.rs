@@ -1,8 +1,8 @@
 //! A small graph as SVG, with its nodes on a circle.
 
-use super::derivation::clipped;
+use super::argument::Graph;
 use super::markup::escaped;
-use super::witness::Graph;
+use crate::notation::clipped;
 use std::collections::BTreeMap;
 use std::f64::consts::{PI, TAU};
 use std::slice;
@@ -88,7 +88,7 @@ impl Canvas {
     }
 }
 
-pub fn draw(Graph { caption, nodes, edges }: &Graph) -> String {
+pub fn draw(Graph { caption, nodes, edges, .. }: &Graph) -> String {
     let count = nodes.len() as f64;
     let angle = |n: usize| PI + TAU * n as f64 / count;
     let ring = if nodes.len() == 1 { 0.0 } else { 95.0 / (PI / count).sin() };

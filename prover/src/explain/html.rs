@@ -1,8 +1,8 @@
 //! The explanation as one page that loads nothing and runs no script.
 
+use super::argument::{Argument, Table};
 use super::derivation::{Node, Premise};
 use super::markup::escaped;
-use super::witness::{Argument, Table};
 use super::{Explanation, Lemma, Room, drawing, plot, rules_of};
 use mast_syntax::linked;
 
@@ -30,6 +30,7 @@ code, pre, svg, td, .tree { font: 13px/1.6 ui-monospace, monospace }
 .beside > * { flex: 1 1 26rem; min-width: 0; margin: 0 }
 pre { background: var(--panel); padding: .6rem; border-radius: 6px; overflow: auto; max-height: 20rem }
 pre > span { display: block } pre i { color: var(--soft); font-style: normal; user-select: none }
+.outline { max-height: none; white-space: pre-wrap; margin: 0 0 .7rem }
 :target { background: var(--mark) }
 table { border-collapse: collapse; margin-bottom: .7rem }
 td, th { text-align: left; vertical-align: top; padding: .1rem 1rem .1rem 0; border-top: 1px solid var(--line) }
@@ -86,9 +87,11 @@ pub fn render(explanation: &Explanation) -> String {
     let file = escaped(file);
     let mut html = format!("{HEAD}<title>{file}</title>\n<h1>Certificate of {file}</h1>\n<ul>");
     for (claim, reason, lemma) in claims {
-        let (statement, rules) = (format!("{} : {}", claim.name, claim.ty), rules_of(claim));
+        let (statement, rules) = (super::statement(claim), rules_of(claim));
+        let holds =
+            if matches!(claim.kind, "total" | "sig") { "ends with probability 1" } else { "holds" };
         html += &format!(
-            "<li><code>{}</code> ends with probability 1, by <a href=\"#lemma{lemma}\">lemma {lemma}</a> with {rules} <span class=\"soft\">({})</span>\n",
+            "<li><code>{}</code> {holds}, by <a href=\"#lemma{lemma}\">lemma {lemma}</a> with {rules} <span class=\"soft\">({})</span>\n",
             escaped(&statement),
             escaped(reason)
         );
@@ -129,18 +132,27 @@ impl Page {
         self.html += "</details></section>\n";
     }
 
-    fn argument(&mut self, Argument { title, tables, graph }: &Argument) {
-        self.html += &format!("<h3>{}</h3><div class=\"beside\"><div>", escaped(title));
-        tables.iter().for_each(|table| self.table(table));
+    fn argument(&mut self, argument: &Argument) {
+        self.html += &format!("<h3>{}</h3><div class=\"beside\"><div>", escaped(&argument.title));
+        if !argument.lines.is_empty() {
+            let line = |(indent, text): (usize, &str)| format!("{:indent$}{}\n", "", escaped(text));
+            let outline: String = argument.outline().into_iter().map(line).collect();
+            self.html += &format!("<pre class=\"outline\">{outline}</pre>");
+        }
+        argument.tables.iter().for_each(|table| self.table(table));
         self.html += "</div><figure>";
-        let drawn = graph.nodes.len() <= drawing::MOST_NODES;
-        if drawn {
+        if let Some(graph) =
+            argument.graph.as_ref().filter(|it| it.nodes.len() <= drawing::MOST_NODES)
+        {
             let (svg, caption) = (drawing::draw(graph), graph.caption);
             self.html += &format!("<figcaption>{caption}</figcaption>{svg}");
         }
-        self.html += "<details><summary>Every edge</summary>";
-        self.table(&graph.table());
-        self.html += "</details></figure></div>\n";
+        if let Some(edges) = argument.edges() {
+            self.html += "<details><summary>Every edge</summary>";
+            self.table(&edges);
+            self.html += "</details>";
+        }
+        self.html += "</figure></div>\n";
     }
 
     fn table(&mut self, Table { caption, heads, rows }: &Table) {

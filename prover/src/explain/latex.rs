@@ -1,8 +1,9 @@
 //! The explanation as a LaTeX document with proof trees. It needs only the base packages.
 
-use super::derivation::{Node, Premise, clipped};
-use super::witness::Table;
+use super::argument::Table;
+use super::derivation::{Node, Premise};
 use super::{Explanation, Room};
+use crate::notation::clipped;
 use mast_syntax::text::printable;
 
 pub const ROOM: Room = Room { depth: 10, width: 150 };
@@ -22,6 +23,8 @@ const PREAMBLE: &str = r"\documentclass{article}
 % The rule's name, the premises and the conclusion.
 \newcommand{\mastrule}[3]{\hbox{\vbox{\offinterlineskip\halign{\hfil##\hfil\cr
   #2\cr\noalign{\kern2pt\hrule\kern2pt}\strut\texttt{#3}\cr}}\raise1em\hbox{\,\scriptsize #1}}}
+% A line of an outline, and its indentation.
+\newcommand{\mastline}[2]{{\setlength{\parskip}{0pt}\setlength{\leftskip}{#1ex}#2\par}}
 \newsavebox{\mastbox}
 \newcommand{\masttree}[1]{\sbox{\mastbox}{\footnotesize #1}\par
   \ifdim\wd\mastbox>\linewidth\resizebox{\linewidth}{!}{\usebox{\mastbox}}%
@@ -60,15 +63,21 @@ fn typed(text: &str) -> String {
 pub fn render(explanation: &Explanation) -> String {
     let mut out = format!("{PREAMBLE}\\section*{{Certificate of {}}}\n", typed(&explanation.file));
     for (claim, reason, lemma) in &explanation.claims {
-        let (statement, rules) = (format!("{} : {}", claim.name, claim.ty), super::rules_of(claim));
-        out += &format!("{}\\\\\nby lemma {lemma}, with {rules}: {reason}.\n\n", typed(&statement));
+        let (statement, rules) = (super::statement(claim), super::rules_of(claim));
+        out += &format!(
+            "{}\\\\\nby lemma {lemma}, with {rules}: {}\n\n",
+            typed(&statement),
+            typed(reason)
+        );
     }
     for lemma in &explanation.lemmas {
         out += &format!("\\subsection*{{Lemma {}: {}}}\n", lemma.number, typed(&lemma.names));
         for argument in &lemma.arguments {
             out += &format!("{}\n\n", typed(&argument.title));
-            argument.tables.iter().for_each(|it| table(it, &mut out));
-            table(&argument.graph.table(), &mut out);
+            for (indent, text) in argument.outline() {
+                out += &format!("\\mastline{{{}}}{{{}}}\n", indent + 2, typed(text));
+            }
+            argument.tables.iter().chain(&argument.edges()).for_each(|it| table(it, &mut out));
         }
         for piece in &lemma.pieces {
             let state = piece.state.as_deref().map(typed).unwrap_or_default();
@@ -83,7 +92,7 @@ pub fn render(explanation: &Explanation) -> String {
 /// Each row is a paragraph, so that a long table breaks across pages.
 fn table(Table { caption, heads, rows }: &Table, out: &mut String) {
     *out += &format!("\\textbf{{{caption}}}\\par\\nopagebreak{{\\setlength{{\\parskip}}{{0pt}}\n");
-    let widths: &[&str] = if heads.len() == 2 { &[".1", ".4"] } else { &[".12", ".35", ".5"] };
+    let widths: &[&str] = if heads.len() == 2 { &[".35", ".5"] } else { &[".12", ".35", ".5"] };
     let heads = heads.iter().map(|head| format!("\\emph{{{head}}}")).collect();
     let rows = rows.iter().map(|row| row.iter().map(|cell| typed(cell)).collect::<Vec<_>>());
     for row in [heads].into_iter().chain(rows) {

@@ -1,5 +1,6 @@
-//! A certificate, laid out for a person. What is shown is what the kernel derives from it.
+//! A certificate, laid out for a person. What is shown is what the kernels derive from it.
 
+mod argument;
 mod derivation;
 pub mod dot;
 mod drawing;
@@ -7,15 +8,23 @@ pub mod html;
 pub mod latex;
 mod markup;
 mod plot;
+mod symbolic;
 pub mod text;
+mod typed;
 mod witness;
 
-use derivation::{Builder, Piece};
+pub use derivation::Room;
+
+use crate::reason;
+use argument::Argument;
+use derivation::Piece;
 use mast_cert::Certificate;
-use mast_syntax::Source;
+use mast_syntax::{Source, limits};
 use mast_verify::Claim;
-use mast_verify::kernel::{self, Checked, Kernel, Tables, context::Context};
-use witness::Argument;
+use std::collections::{BTreeMap, BTreeSet};
+
+/// To run a symbolic part again, and to work out its drifts.
+const SYMBOLIC_WORK: u64 = 2 * limits::CHECKING_WORK;
 
 pub struct Explanation<'a> {
     pub file: String,
@@ -36,55 +45,54 @@ pub struct Lemma {
     pub arguments: Vec<Argument>,
 }
 
-/// How much of a derivation one piece may hold.
-#[derive(Clone, Copy)]
-pub struct Room {
-    pub depth: usize,
-    /// In characters, with premises side by side.
-    pub width: usize,
+impl<'a> Explanation<'a> {
+    /// Of the claims with these numbers, in a certificate that has been verified. `None` if a limit
+    /// is passed.
+    pub fn new(
+        file: String,
+        text: &'a str,
+        source: &'a mut Source,
+        certificate: &Certificate,
+        claims: BTreeMap<usize, Claim>,
+        room: Room,
+    ) -> Option<Explanation<'a>> {
+        let parts = || certificate.symbolic.iter().flatten();
+        let rooted: BTreeSet<_> =
+            parts().flat_map(|part| &part.3).map(|root| root.0 as usize).collect();
+        let typed = (0..).filter(|claim| !rooted.contains(claim)).zip(&certificate.proofs);
+        let reasons = reason::of_lemmas(&certificate.lemmas, &certificate.steps);
+        let mut proofs: BTreeMap<_, _> = (typed.filter(|(claim, _)| claims.contains_key(claim)))
+            .map(|(claim, proof)| (claim, (reasons[proof.0 as usize].clone(), proof.0 as usize)))
+            .collect();
+        let wanted = proofs.values().map(|(_, lemma)| *lemma).collect();
+        let mut lemmas = typed::lemmas(text, source, certificate, wanted, room).ok()?;
+
+        let mut teller = symbolic::Teller::new(text, source, certificate.lemmas.len());
+        let is_wanted = |claim| claims.contains_key(&claim);
+        limits::with_work(SYMBOLIC_WORK, || {
+            parts().try_for_each(|part| teller.tell(part, &is_wanted))
+        })
+        .ok()?;
+        proofs.extend(teller.proofs);
+        lemmas.extend(teller.lemmas);
+        let claims = claims.into_values().zip(proofs.into_values());
+        let claims = claims.map(|(claim, (reason, lemma))| (claim, reason, lemma)).collect();
+        Some(Explanation { file, text, source, claims, lemmas })
+    }
 }
 
-/// The lemmas that `wanted` ones rest on. The certificate must have been verified.
-pub fn lemmas(
-    text: &str,
-    source: &mut Source,
-    certificate: &Certificate,
-    mut wanted: Vec<usize>,
-    room: Room,
-) -> Checked<Vec<Lemma>> {
-    let table = kernel::store(&certificate.types, &mut source.types)?;
-    let (mut checked, mut context, mut traces) = (Vec::new(), Context::default(), Vec::new());
-    for recursion in &certificate.lemmas {
-        let (program, steps) = (&source.program, &certificate.steps);
-        let tables = Tables { program, steps, types: &table, lemmas: &checked };
-        let mut kernel = Kernel::new(tables, &mut source.types, &mut context);
-        kernel.conclusions = Some(Vec::new());
-        let (lemma, obligations) = kernel.derive(recursion)?;
-        traces.push(Some((kernel.conclusions.unwrap_or_default(), obligations)));
-        checked.push(lemma);
+/// The claim as the report shows it.
+fn statement(claim: &Claim) -> String {
+    match claim.kind {
+        "total" | "sig" => format!("{} : {}", claim.name, claim.ty),
+        _ => claim.ty.clone(),
     }
-    let mut lemmas = Vec::new();
-    while let Some(number) = wanted.pop() {
-        let Some((conclusions, obligations)) = traces[number].take() else { continue };
-        let builder = Builder { text, source, certificate, table: &table };
-        let (recursion, states) = (&certificate.lemmas[number], &checked[number].states);
-        let mut arguments = Vec::new();
-        for obligation in obligations.iter().rev() {
-            arguments.extend(witness::argument(&builder, recursion, obligation)?);
-        }
-        let mut names: Vec<_> = states.iter().map(|state| builder.name(state.named)).collect();
-        names.dedup();
-        let names = derivation::clipped(&names.join(", "), 60);
-        let pieces = builder.pieces(number, recursion, conclusions, room, &mut wanted);
-        lemmas.push(Lemma { number, names, pieces, arguments });
-    }
-    lemmas.sort_by_key(|lemma| lemma.number);
-    Ok(lemmas)
 }
 
 fn rules_of(claim: &Claim) -> String {
     match &claim.extensions[..] {
         [] => "the paper's rules alone".to_owned(),
+        ["symbolic"] => "the symbolic rules".to_owned(),
         extensions => format!("the extensions {}", extensions.join(", ")),
     }
 }

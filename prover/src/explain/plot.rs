@@ -2,13 +2,20 @@
 
 use super::Explanation;
 use super::markup::escaped;
-use crate::evaluate::{Entry, Horizon, Inputs, Sampling, Stop};
+use crate::evaluate::{Budget, Entry, Horizon, Inputs, Sampling, Stop};
+use mast_syntax::limits;
 use std::num::NonZeroU64;
 
 const STEPS: u64 = 200;
 const SAMPLES: NonZeroU64 = NonZeroU64::new(2_000).unwrap();
 const COLOURS: [&str; 4] = ["#2563eb", "#d9480f", "#2b8a3e", "#9c36b5"];
 const MOST_CLAIMS_TRIED: usize = 12;
+/// The source is read again for each claim that is tried, which a long one is spared.
+const MOST_BYTES_READ: usize = 256 << 10;
+const READING_WORK: u64 = 2_000_000;
+/// For the sampled runs of one claim. Fewer runs than the least make no curve.
+const SAMPLING_WORK: u64 = 3_000_000;
+const LEAST_RUNS: u64 = 100;
 /// The left, top, width and height of the area inside the axes.
 const AREA: [f64; 4] = [46.0, 10.0, 420.0, 190.0];
 
@@ -22,20 +29,26 @@ struct Curve {
 fn curves(Explanation { text, source, claims, .. }: &Explanation) -> Vec<Curve> {
     let is_shown = |name: &str| claims.iter().rev().take(50).any(|claim| claim.0.name == name);
     let shown = source.claims.iter().filter(|it| is_shown(&source.program.member(it.def).name));
-    let curves = shown.rev().take(MOST_CLAIMS_TRIED).filter_map(|claim| {
+    let tries = MOST_CLAIMS_TRIED.min(MOST_BYTES_READ / text.len().max(1));
+    let curves = shown.rev().take(tries).filter_map(|claim| {
         let call = Inputs::new(source, claim).typical()?.call;
-        let entry = Entry::new(text, Some(&call)).ok()?;
+        let entry = limits::with_work(READING_WORK, || Entry::new(text, Some(&call))).ok()?;
         let (mut distribution, mut method) = (entry.glance(Horizon::Steps(STEPS)), "exact".into());
+        let mut share = 1.0;
         if distribution.stop > Some(Stop::Steps) {
-            distribution = entry.sample(Sampling { seed: 0, samples: SAMPLES, steps: STEPS });
-            method = format!("{SAMPLES} sampled runs");
+            let budget = Budget { work: Some(SAMPLING_WORK), ..Budget::default() };
+            distribution =
+                entry.sample_within(Sampling { seed: 0, samples: SAMPLES, steps: STEPS }, budget);
+            let runs =
+                u64::try_from(distribution.total()).ok().filter(|runs| *runs >= LEAST_RUNS)?;
+            (method, share) = (format!("{runs} sampled runs"), runs as f64 / SAMPLES.get() as f64);
         }
         let mut sum = 0.0;
         let points = distribution.durations.iter().map(|(steps, p)| {
-            sum += p;
+            sum += p / share;
             (*steps, sum)
         });
-        let legend = format!("{} ({method})", super::derivation::clipped(&call, 40));
+        let legend = format!("{} ({method})", crate::notation::clipped(&call, 40));
         Some(Curve { legend, points: points.collect() })
     });
     curves.take(COLOURS.len()).collect()

@@ -1,7 +1,7 @@
 //! The explanation as plain text. A conclusion comes first, with its premises indented below.
 
+use super::argument::Table;
 use super::derivation::{Node, Premise};
-use super::witness::Table;
 use super::{Explanation, Room};
 use mast_syntax::text::printable;
 use unicode_width::UnicodeWidthStr;
@@ -11,15 +11,17 @@ pub const ROOM: Room = Room { depth: 24, width: usize::MAX };
 pub fn render(explanation: &Explanation) -> String {
     let mut lines = vec![format!("Certificate of {}", explanation.file), String::new()];
     for (claim, reason, lemma) in &explanation.claims {
-        lines.push(format!("{} : {}", claim.name, claim.ty));
+        lines.push(super::statement(claim));
         lines.push(format!("  by lemma {lemma}, with {}: {reason}", super::rules_of(claim)));
     }
     for lemma in &explanation.lemmas {
         lines.extend([String::new(), format!("Lemma {}: {}", lemma.number, lemma.names)]);
         for argument in &lemma.arguments {
             lines.extend([String::new(), format!("  {}", argument.title)]);
-            argument.tables.iter().for_each(|it| table(it, &mut lines));
-            table(&argument.graph.table(), &mut lines);
+            lines.extend(
+                argument.outline().iter().map(|(indent, text)| format!("    {:indent$}{text}", "")),
+            );
+            argument.tables.iter().chain(&argument.edges()).for_each(|it| table(it, &mut lines));
         }
         for piece in &lemma.pieces {
             let state = piece.state.as_ref().map_or(String::new(), |state| format!(": {state}"));

@@ -1,6 +1,8 @@
 //! Why a recursion ends: its sized walk with the drift and the automaton, or its layers.
 
-use super::derivation::{Builder, clipped, sizes};
+use super::argument::{Argument, Graph, Table};
+use super::derivation::{Builder, sizes};
+use crate::notation::clipped;
 use crate::reason;
 use mast_cert::{Automaton, Drift, Layer, Recursion, Rule, Target, Transition, Witness};
 use mast_syntax::Num;
@@ -10,25 +12,6 @@ use mast_verify::kernel::{Checked, Obligation, walk};
 use mast_verify::show;
 
 const LONGEST_CELL: usize = 400;
-
-pub struct Argument {
-    pub title: String,
-    pub tables: Vec<Table>,
-    pub graph: Graph,
-}
-
-pub struct Table {
-    pub caption: String,
-    pub heads: Vec<&'static str>,
-    pub rows: Vec<Vec<String>>,
-}
-
-pub struct Graph {
-    pub caption: &'static str,
-    pub nodes: Vec<String>,
-    /// From, to and a label.
-    pub edges: Vec<(usize, usize, String)>,
-}
 
 /// None if the recursion makes no call.
 pub fn argument(
@@ -56,12 +39,17 @@ pub fn argument(
             tables.push(layers("Layers", all, &names));
             let mut edges = Vec::new();
             for (from, tree) in obligation.trees.iter().enumerate() {
-                add_calls(tree, from, &Num::ONE, &mut edges)?;
+                add_calls(tree, from, Some(&Num::ONE), &mut edges);
             }
-            Graph { caption: "Calls between states: probability, sizes", nodes: names, edges }
+            Graph {
+                caption: "Calls between states: probability, sizes",
+                nodes: names,
+                edges,
+                repeats: false,
+            }
         }
     };
-    Ok(Some(Argument { title, tables, graph }))
+    Ok(Some(Argument { title, lines: Vec::new(), tables, graph: Some(graph) }))
 }
 
 fn states(builder: &Builder, obligation: &Obligation) -> Table {
@@ -77,8 +65,11 @@ fn states(builder: &Builder, obligation: &Obligation) -> Table {
         let ty = format!("{} : {}", builder.name(state.named), ty.join(" -> "));
         vec![n.to_string(), clipped(&ty, LONGEST_CELL), clipped(&calls, LONGEST_CELL)]
     };
-    let rows = obligation.trees.iter().enumerate().map(row).collect();
-    Table { caption: "States".into(), heads: vec!["state", "type", "calls"], rows }
+    Table::new(
+        "States",
+        vec!["state", "type", "calls"],
+        obligation.trees.iter().enumerate().map(row),
+    )
 }
 
 fn write_tree(tree: &Tree, text: &mut String) {
@@ -109,7 +100,7 @@ fn sized_walk(obligation: &Obligation, Drift(stop, drift): &Drift) -> Checked<Ta
         rows.push(vec![signed(&k.minus(&Num::ONE)?), p.to_string()]);
     }
     let caption = format!("Sized walk: drift {drift}, stopping probability {stop}");
-    Ok(Table { caption, heads: vec!["step", "probability"], rows })
+    Ok(Table::new(caption, vec!["step", "probability"], rows))
 }
 
 fn layers(caption: &str, layers: &[Layer], names: &[String]) -> Table {
@@ -123,8 +114,7 @@ fn layers(caption: &str, layers: &[Layer], names: &[String]) -> Table {
             potentials.map(|(name, form)| format!("V({name}) = {}", show::form(form))).collect();
         vec![n.to_string(), kind.to_owned(), clipped(&potentials.join("; "), LONGEST_CELL)]
     };
-    let rows = layers.iter().enumerate().map(row).collect();
-    Table { caption: caption.to_owned(), heads: vec!["layer", "kind", "potentials"], rows }
+    Table::new(caption, vec!["layer", "kind", "potentials"], layers.iter().enumerate().map(row))
 }
 
 /// Only the chain states that are entered are drawn; the stretch between two is one edge.
@@ -146,33 +136,29 @@ fn one_counter(Automaton(transitions, ..): &Automaton) -> Graph {
         edges.push((0, to, format!("{p}, {}", signed(&Num::int((*change).into())))));
     }
     edges.push((1, 1, "1, -1".into()));
-    Graph { caption: "One-counter automaton: probability, change of the counter", nodes, edges }
+    Graph {
+        caption: "One-counter automaton: probability, change of the counter",
+        nodes,
+        edges,
+        repeats: false,
+    }
 }
 
-/// An edge for each call, with the probability of the coins on the way to it.
-fn add_calls(
-    tree: &Tree,
-    from: usize,
-    p: &Num,
-    edges: &mut Vec<(usize, usize, String)>,
-) -> Checked<()> {
+/// An edge for each call, with the probability of the coins on the way to it, unless that has too
+/// many digits.
+fn add_calls(tree: &Tree, from: usize, p: Option<&Num>, edges: &mut Vec<(usize, usize, String)>) {
     if let Tree::Call(to, at) = tree {
-        let label = if at.is_empty() { p.to_string() } else { format!("{p}, ({})", sizes(at)) };
-        edges.push((from, *to as usize, label));
+        let p = p.map_or("…".into(), |p| clipped(&p.to_string(), LONGEST_CELL));
+        edges.push((
+            from,
+            *to as usize,
+            if at.is_empty() { p } else { format!("{p}, ({})", sizes(at)) },
+        ));
     }
-    tree.children().iter().enumerate().try_for_each(|(n, child)| match tree {
-        Tree::Chance(weights, _) => add_calls(child, from, &p.times(&weights[n])?, edges),
+    tree.children().iter().enumerate().for_each(|(n, child)| match tree {
+        Tree::Chance(weights, _) => {
+            add_calls(child, from, p.and_then(|p| p.times(&weights[n]).ok()).as_ref(), edges)
+        }
         _ => add_calls(child, from, p, edges),
-    })
-}
-
-impl Graph {
-    /// For the formats that do not draw.
-    pub fn table(&self) -> Table {
-        let row = |(from, to, label): &(usize, usize, String)| {
-            vec![self.nodes[*from].clone(), self.nodes[*to].clone(), label.clone()]
-        };
-        let rows = self.edges.iter().map(row).collect();
-        Table { caption: self.caption.into(), heads: vec!["from", "to", "label"], rows }
-    }
+    });
 }
