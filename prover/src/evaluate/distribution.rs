@@ -39,15 +39,20 @@ pub struct Distribution {
 
 impl Distribution {
     pub(super) fn new(
-        Machine { heap, meter, .. }: Machine,
+        Machine { mut heap, meter, program, .. }: Machine,
         ctors: &[Ctor],
         weights: impl IntoIterator<Item = (Word, BigUint)>,
         total: BigUint,
         stop: Option<Stop>,
         durations: Durations,
     ) -> Distribution {
+        let plain = (!program.characters.is_empty()).then(|| heap.plain_values());
+        let plain = |word: &Word| plain.as_ref().map_or(*word, |plain| plain(*word));
         let mut weights: Vec<_> = weights.into_iter().collect();
-        weights.sort_by(|(a, _), (b, _)| heap.compare(*a, *b));
+        weights.sort_by(|(a, _), (b, _)| heap.compare(plain(a), plain(b)));
+        weights.dedup_by(|(value, weight), (first, sum)| {
+            (plain(value) == plain(first)).then(|| *sum += &*weight).is_some()
+        });
         let (ctors, calls) = (ctors.to_vec(), Calls::default());
         Distribution {
             heap,

@@ -9,6 +9,7 @@ use rustc_hash::FxBuildHasher;
 use std::cmp::Ordering;
 
 /// A number from -2^62 to below 2^62, so that no sum of two overflows, or the place of a cell.
+/// Below those numbers lie the characters, which differ from their codes only in how they are shown.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Word(i64);
 
@@ -24,7 +25,22 @@ impl Word {
     }
 
     pub fn small(self) -> Option<i64> {
-        (self.0 < CELL).then_some(self.0)
+        (self.0 < CELL).then_some(self.plain().0)
+    }
+
+    /// The same number, shown as a character if it is the code of one.
+    pub fn as_character(self) -> Word {
+        let code = self.small().and_then(|code| char::from_u32(code.try_into().ok()?));
+        code.map_or(self, |c| Word(i64::MIN + i64::from(u32::from(c))))
+    }
+
+    pub fn character(self) -> Option<char> {
+        (self.0 < -CELL).then(|| char::from_u32(self.plain().0 as u32))?
+    }
+
+    /// A character's code, and any other word itself.
+    pub fn plain(self) -> Word {
+        if self.0 < -CELL { Word(self.0 - i64::MIN) } else { self }
     }
 
     fn place(self) -> Option<usize> {
@@ -104,12 +120,12 @@ impl Heap {
             (Head::Number(sign), digits @ [_, ..]) => {
                 BigInt::new(sign, digits.iter().map(|digit| digit.0 as u32).collect())
             }
-            _ => word.0.into(),
+            _ => word.plain().0.into(),
         }
     }
 
     pub fn is_negative(&self, word: Word) -> bool {
-        word.0 < 0 || self.get(word).0 == Head::Number(Sign::Minus)
+        word.plain().0 < 0 || self.get(word).0 == Head::Number(Sign::Minus)
     }
 
     /// Frees every cell from `first` on that is no part of `root`, and returns the root's new word.
@@ -133,7 +149,19 @@ impl Heap {
         forward(root, &moved)
     }
 
-    /// Numbers by size; data by constructor, and then field by field.
+    /// A function from each value so far to the equal one that holds no character.
+    pub fn plain_values(&mut self) -> impl Fn(Word) -> Word + use<> {
+        let plain = |word: Word, cells: &[Word]| word.place().map_or(word.plain(), |at| cells[at]);
+        let mut cells = Vec::with_capacity(self.cells());
+        for at in 0..self.cells() {
+            let Cell(head, parts) = &self.cells[at];
+            let (head, parts) = (*head, Vec::from_iter(parts.iter().map(|it| plain(*it, &cells))));
+            cells.push(self.add(head, &parts));
+        }
+        move |word| plain(word, &cells)
+    }
+
+    /// Of values that hold no character. Numbers by size; data by constructor, and then field by field.
     pub fn compare(&self, mut a: Word, mut b: Word) -> Ordering {
         loop {
             let ((a_head, a_parts), (b_head, b_parts)) = (self.get(a), self.get(b));

@@ -2,6 +2,7 @@
 
 use super::heap::{Head, Heap, Word};
 use super::magnitude;
+use mast_syntax::lexer::is_invisible;
 use mast_syntax::types::{CONS, Ctor, NIL};
 use num_bigint::{BigInt, BigUint};
 
@@ -27,11 +28,26 @@ enum Piece {
     Field(Word),
     /// The items of a list after its first.
     Tail(Word),
+    /// The rest of a list of characters.
+    Quoted(Word),
+}
+
+/// As it is written between such quotes.
+fn escaped(c: char, quote: char) -> String {
+    match c {
+        '"' | '\'' if c != quote => c.into(),
+        _ if is_invisible(c) || c == char::REPLACEMENT_CHARACTER => c.escape_unicode().collect(),
+        _ => c.escape_debug().collect(),
+    }
 }
 
 impl<'d> Value<'d> {
     pub fn number(self) -> Option<BigInt> {
         matches!(self.heap.get(self.word).0, Head::Number(_)).then(|| self.heap.number(self.word))
+    }
+
+    pub fn is_character(self) -> bool {
+        self.word.character().is_some()
     }
 
     pub fn natural(self) -> Option<BigUint> {
@@ -71,13 +87,20 @@ impl<'d> Value<'d> {
                     };
                 }
                 Piece::Text(piece) => text += piece,
-                Piece::Whole(word) => self.open(word, false, &mut text, &mut pieces),
-                Piece::Field(word) => self.open(word, true, &mut text, &mut pieces),
+                Piece::Whole(word) => self.open(word, false, limit, &mut text, &mut pieces),
+                Piece::Field(word) => self.open(word, true, limit, &mut text, &mut pieces),
                 Piece::Tail(list) => match self.heap.get(list).1 {
                     [item, rest] => {
                         pieces.extend([Piece::Tail(*rest), Piece::Whole(*item), Piece::Text(", ")]);
                     }
                     _ => text.push(']'),
+                },
+                Piece::Quoted(list) => match self.heap.get(list).1 {
+                    [item, rest] => {
+                        text.extend(item.character().map(|c| escaped(c, '"')));
+                        pieces.push(Piece::Quoted(*rest));
+                    }
+                    _ => text.push('"'),
                 },
             }
             if text.len() > limit {
@@ -88,9 +111,32 @@ impl<'d> Value<'d> {
         text
     }
 
+    /// As far as its first `most` items tell.
+    fn is_text(self, list: Word, most: usize) -> bool {
+        let cells =
+            std::iter::successors(Some(list), |cell| self.heap.get(*cell).1.get(1).copied());
+        cells
+            .take(most)
+            .filter_map(|cell| self.heap.get(cell).1.first())
+            .all(|item| item.character().is_some())
+    }
+
     /// Writes the start of a value, and pushes the rest with the last piece first.
-    fn open(self, word: Word, as_field: bool, text: &mut String, pieces: &mut Vec<Piece>) {
+    fn open(
+        self,
+        word: Word,
+        as_field: bool,
+        limit: usize,
+        text: &mut String,
+        pieces: &mut Vec<Piece>,
+    ) {
+        if let Some(c) = word.character() {
+            return *text += &format!("'{}'", escaped(c, '\''));
+        }
         match self.heap.get(word) {
+            (Head::Construct(CONS), _) if self.is_text(word, limit.saturating_add(1)) => {
+                pieces.extend([Piece::Quoted(word), Piece::Text("\"")]);
+            }
             (Head::Number(_), _) if as_field && self.heap.is_negative(word) => {
                 pieces.extend([Piece::Text(")"), Piece::Number(word), Piece::Text("(")]);
             }

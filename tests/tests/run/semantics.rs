@@ -3,6 +3,7 @@
 use mast_prove::evaluate::{
     BigUint, Budget, Distribution, Entry, Horizon, Probability, Sampling, Stop,
 };
+use mast_verify::command::imports::link_alone as linked;
 use std::cell::Cell;
 
 fn exact(source: &str, expression: &str, steps: u64) -> Distribution {
@@ -46,6 +47,23 @@ fn arithmetic_follows_the_language() {
     for (expression, value) in cases {
         assert_eq!(law(&exact("", expression, 1)), format!("1 -> {value}"));
     }
+}
+
+#[test]
+fn characters_and_strings_are_shown_as_text() {
+    for (expression, shown) in [
+        (r#"("a'\"\n\u{202e}é", '\'', Box "")"#, r#"1 -> ("a'\"\n\u{202e}é", '\'', Box [])"#),
+        (r#"reverse (map (fun c -> c - 32) "ab")"#, r#"1 -> "BA""#),
+        ("'a' + uniform 2", "1/2 -> 'a' | 1/2 -> 'b'"),
+        (r#"('b' - 'a', length "abc", ['a', 98], [97])"#, "1 -> (1, 3, ['a', 98], [97])"),
+        ("match 'a' { 97 -> 'a' == 97 | _ -> False }", "1 -> True"),
+    ] {
+        assert_eq!(
+            law(&exact(&linked("@use std data Box = Box (List Nat)"), expression, 99)),
+            shown
+        );
+    }
+    assert_eq!(exact("", r#""a" (+) [97]"#, 1).outcomes().len(), 1);
 }
 
 #[test]

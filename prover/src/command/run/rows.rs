@@ -41,7 +41,9 @@ pub fn rows(distribution: &Distribution, listed: usize) -> Vec<Row> {
 fn ranges(distribution: &Distribution, finished: &BigUint, count: usize) -> Option<Vec<Row>> {
     let numbers: Vec<_> = distribution
         .weights()
-        .map(|(value, weight)| Some((value.number().filter(|n| n.bits() <= 256)?, weight)))
+        .map(|(value, weight)| {
+            Some((value.number().filter(|n| n.bits() <= 256 && !value.is_character())?, weight))
+        })
         .collect::<Option<_>>()?;
     let (least, greatest) = (&numbers.first()?.0, &numbers.last()?.0);
     let (mut so_far, bulk) = (BigUint::ZERO, finished * 19u8 / 20u8);

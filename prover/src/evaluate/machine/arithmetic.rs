@@ -3,7 +3,7 @@
 use super::Machine;
 use crate::evaluate::heap::{Head, Word};
 use mast_syntax::Num;
-use mast_syntax::term::{Conversion, Op};
+use mast_syntax::term::{Conversion, Op, TermId};
 use mast_syntax::types::{FALSE, TRUE};
 use num_bigint::BigInt;
 use num_integer::Integer;
@@ -53,6 +53,13 @@ impl Machine<'_> {
         })
     }
 
+    /// The constant of a term, as it is written.
+    pub(super) fn constant(&mut self, term: TermId, n: &Num) -> Word {
+        let (word, is_character) =
+            (self.numeral(n), self.program.characters.binary_search(&term).is_ok());
+        if is_character { word.as_character() } else { word }
+    }
+
     /// `None` if the result would be too large.
     pub(super) fn operate(&mut self, op: Op, a: Word, b: Word) -> Option<Word> {
         if let Some(holds) = comparison(op) {
@@ -81,7 +88,13 @@ impl Machine<'_> {
     pub(super) fn calculate(&mut self, op: Op, a: Word, b: Word) -> Word {
         let small = a.small().zip(b.small()).and_then(|(a, b)| arithmetic(op, a, b));
         if let Some(result) = small.and_then(Word::inline) {
-            return result;
+            // A character that is moved along the alphabet stays one.
+            return match (op, a.character().is_some(), b.character().is_some()) {
+                (Op::Add | Op::Subtract | Op::Difference, true, false) | (Op::Add, false, true) => {
+                    result.as_character()
+                }
+                _ => result,
+            };
         }
         // One literal can hold many large sums. The run ends before it uses this stand-in.
         if self.exhaustion().is_some() {
@@ -95,14 +108,14 @@ impl Machine<'_> {
         };
         self.meter.charge(bit_pairs / BIT_PAIRS_PER_OPERATION);
         let result = arithmetic(op, a, b).expect("big integers do not overflow");
-        self.meter.charge(8 + result.bits() / 64);
+        self.meter.charge(8 + result.bits() / 16);
         self.heap.add_number(&result)
     }
 
     fn operand(&mut self, word: Word) -> BigInt {
         let n = self.heap.number(word);
         self.steps += n.bits() / BITS_PER_STEP;
-        self.meter.charge(4 + n.bits() / 64);
+        self.meter.charge(4 + n.bits() / 32);
         n
     }
 }

@@ -42,7 +42,7 @@ pub enum Control {
 }
 
 pub struct Machine<'p> {
-    program: &'p Program,
+    pub program: &'p Program,
     entry: &'p Entry,
     captures: &'p Captures,
     pub heap: Heap,

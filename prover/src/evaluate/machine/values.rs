@@ -10,9 +10,9 @@ impl Machine<'_> {
         match self.program.term(term) {
             Term::Var(var) => self.registers[*var as usize],
             Term::Name(Named(group, _)) => self.constants[*group as usize],
-            Term::Numeral(n) => self.numeral(n),
+            Term::Numeral(n) => self.constant(term, n),
             Term::Succ(base, offset) => {
-                let (base, offset) = (self.value(*base), self.numeral(offset));
+                let (base, offset) = (self.value(*base), self.constant(term, offset));
                 self.calculate(Op::Add, base, offset)
             }
             Term::Construct(ctor, fields) => {
@@ -74,8 +74,10 @@ impl Machine<'_> {
                 self.registers[*var as usize] = value;
                 true
             }
-            Pattern::Numeral(n) => self.numeral(n) == value,
-            Pattern::Succ(_) if value == Word::ZERO || self.heap.is_negative(value) => false,
+            Pattern::Numeral(n) => self.numeral(n) == value.plain(),
+            Pattern::Succ(_) if value.plain() == Word::ZERO || self.heap.is_negative(value) => {
+                false
+            }
             Pattern::Succ(inner) => {
                 let predecessor = self.calculate(Op::Subtract, value, Word::ONE);
                 self.fits(*inner, predecessor)
