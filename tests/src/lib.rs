@@ -14,7 +14,8 @@ pub fn root() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap().to_owned()
 }
 
-/// The path of `mast-prove` or `mast-verify`, built once for each test program.
+/// The path of `mast-prove` or `mast-verify`, built once for each test program unless
+/// `MAST_TEST_BUILT` says that they are.
 pub fn binary(name: &str) -> PathBuf {
     static FOLDER: OnceLock<PathBuf> = OnceLock::new();
     let folder = FOLDER.get_or_init(|| {
@@ -24,7 +25,8 @@ pub fn binary(name: &str) -> PathBuf {
         if folder.ends_with("release") {
             build.arg("--release");
         }
-        assert!(build.status().unwrap().success(), "the commands do not build");
+        let is_built = env::var_os("MAST_TEST_BUILT").is_some();
+        assert!(is_built || build.status().unwrap().success(), "the commands do not build");
         folder
     });
     folder.join(format!("{name}{}", env::consts::EXE_SUFFIX))

@@ -1,6 +1,7 @@
 //! Input past a limit is refused by name, and input within the limits works.
 
 mod certificates;
+mod commands;
 mod sources;
 
 use mast_tests::Scratch;
