@@ -7,6 +7,7 @@ pub mod evaluate;
 pub mod explain;
 pub mod import;
 pub mod linear;
+mod lsp;
 pub mod notation;
 pub mod pipeline;
 pub mod reason;

@@ -12,7 +12,7 @@ mod family;
 pub mod lexer;
 pub mod limits;
 pub mod linked;
-mod literal;
+pub mod literal;
 mod lower;
 mod number;
 mod parser;

@@ -5,6 +5,7 @@ mod completions;
 mod explain;
 pub mod guard;
 mod import;
+mod lsp;
 mod progress;
 pub mod prove;
 mod run;
@@ -43,6 +44,9 @@ struct Arguments {
     /// Keep running, and prove each source that changes or appears
     #[arg(long, short)]
     watch: bool,
+    /// Serve an editor, as a language server on standard input and output
+    #[arg(long, conflicts_with_all = ["paths", "watch", "format", "quiet", "jobs"])]
+    lsp: bool,
 }
 
 #[derive(Subcommand)]
@@ -55,13 +59,14 @@ enum Command {
 }
 
 pub fn main() -> ExitCode {
-    let Arguments { command, common, watch } = verifier::parse_arguments();
+    let Arguments { command, common, watch, lsp } = verifier::parse_arguments();
     match command {
         Some(Command::Import(arguments)) => import::main(arguments),
         Some(Command::Explain(arguments)) => explain::main(arguments),
         Some(Command::Run(arguments)) => run::main(arguments),
         Some(Command::Survey(arguments)) => survey::main(arguments),
         Some(Command::Completions(arguments)) => completions::main(arguments),
+        None if lsp => lsp::main(common.rules()),
         None if watch => watch::main(&common),
         None => batch::prove(&files::find(&common.paths), &common),
     }
