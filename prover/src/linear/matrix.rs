@@ -29,6 +29,7 @@ impl Row {
     }
 }
 
+#[derive(Clone)]
 pub struct Matrix {
     pub rows: Vec<Row>,
     pub domains: Vec<Domain>,
@@ -41,7 +42,7 @@ pub struct Matrix {
     spare: Vec<(Variable, Rational)>,
 }
 
-const FEW_ROWS: usize = 16;
+pub const FEW_ROWS: usize = 16;
 
 impl Matrix {
     pub fn new(rows: Vec<Row>, domains: Vec<Domain>, costs: Vec<Rational>) -> Matrix {

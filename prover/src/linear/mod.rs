@@ -1,8 +1,13 @@
 //! Sparse linear programs, solved exactly and within the budget of work.
 //!
-//! No crate does that: `microlp` can be stopped only by a clock, and its floating-point answers do
-//! not always round to a point that is exactly feasible.
+//! No crate does that: `microlp` can be stopped only by a clock, and gives no basis, without which
+//! its answers do not always round to a feasible point.
+//!
+//! `presolve` takes out what needs no search. `simplex` pivots exactly for a while; after that,
+//! `guide` finds a basis in floating point, and `guided` works out its exact point.
 
+mod guide;
+mod guided;
 mod matrix;
 mod presolve;
 mod rational;
@@ -15,6 +20,9 @@ use mast_syntax::limits::{self, Limited};
 use matrix::{Matrix, Row};
 use rational::Rational;
 use simplex::Outcome;
+
+/// The work that exact pivots get before the guide is asked, and how much more for each entry.
+const PATIENCE: [u64; 2] = [5_000, 10];
 
 /// Numbered from 0, in the order made.
 pub type Variable = usize;
@@ -70,18 +78,24 @@ impl Program {
         self.constraints.push((Row { terms, rhs: Rational::from_num(&rhs) }, relation));
     }
 
+    /// A point is always exactly feasible. For a hard program the rest is decided in floating point.
     /// Fails if the work runs out, or a value in the answer is too long for a `Num`.
     pub fn minimise(&self, objective: &[(Variable, Num)]) -> Limited<Solution> {
-        let mut matrix = self.equations(objective);
         limits::spend(8)?;
-        let Some(definitions) = presolve::reduce(&mut matrix)? else {
-            return Ok(Solution::Infeasible);
+        let mut matrix = self.equations(objective);
+        let patience = PATIENCE[0] + PATIENCE[1] * matrix.counts.iter().sum::<usize>() as u64;
+        let outcome = match limits::with_work(4 * patience, || presolve::reduce(&mut matrix)) {
+            Ok(None) => Outcome::Infeasible,
+            Ok(Some(definitions)) => definitions.extend(search(matrix, patience)?)?,
+            Err(_) => match guided::minimise(&self.equations(objective))? {
+                Some(outcome) => outcome,
+                None => exactly(self.equations(objective))?,
+            },
         };
-        Ok(match simplex::minimise(matrix)? {
+        Ok(match outcome {
             Outcome::Infeasible => Solution::Infeasible,
             Outcome::Unbounded => Solution::Unbounded,
-            Outcome::Optimal(mut point) => {
-                definitions.complete(&mut point)?;
+            Outcome::Optimal(point) => {
                 let values = point[..self.domains.len()].iter().map(Rational::to_num);
                 Solution::Optimal(values.collect::<Limited<_>>()?)
             }
@@ -111,4 +125,20 @@ impl Program {
         }
         Matrix::new(rows, domains, costs)
     }
+}
+
+/// Exact pivots for a while, then the guide, and exact pivots again if it fails.
+fn search(matrix: Matrix, patience: u64) -> Limited<Outcome> {
+    if matrix.rows.len() <= matrix::FEW_ROWS {
+        return simplex::minimise(matrix);
+    }
+    if let Ok(outcome) = limits::with_work(patience, || simplex::minimise(matrix.clone())) {
+        return Ok(outcome);
+    }
+    guided::minimise(&matrix)?.map_or_else(|| simplex::minimise(matrix), Ok)
+}
+
+fn exactly(mut matrix: Matrix) -> Limited<Outcome> {
+    let Some(definitions) = presolve::reduce(&mut matrix)? else { return Ok(Outcome::Infeasible) };
+    definitions.extend(simplex::minimise(matrix)?)
 }

@@ -5,6 +5,7 @@
 
 use super::matrix::{Matrix, Row};
 use super::rational::Rational;
+use super::simplex::Outcome;
 use super::{Domain, Variable};
 use mast_syntax::limits::{self, Limited};
 
@@ -155,6 +156,14 @@ impl Presolve<'_> {
 }
 
 impl Definitions {
+    /// From the outcome of what was left to that of the whole.
+    pub fn extend(&self, mut outcome: Outcome) -> Limited<Outcome> {
+        if let Outcome::Optimal(point) = &mut outcome {
+            self.complete(point)?;
+        }
+        Ok(outcome)
+    }
+
     pub fn complete(&self, point: &mut [Rational]) -> Limited<()> {
         for (x, row) in self.0.iter().rev() {
             limits::spend(1 + row.terms.len())?;

@@ -91,10 +91,11 @@ impl Search {
 #[test]
 fn templates_are_solved_exactly_in_little_work() {
     for (states, counters, quadratic, work, falling) in [
-        (4, 3, false, 20_000, [0, 5, 3]),
-        (15, 3, false, 2_000_000, [0, 30, 30]),
+        (4, 3, false, 30_000, [0, 5, 3]),
+        (15, 3, false, 200_000, [0, 30, 30]),
         (2, 2, true, 20_000, [4, 2, 0]),
-        (4, 3, true, 500_000, [0, 5, 3]),
+        (4, 3, true, 120_000, [0, 5, 3]),
+        (10, 3, true, 1_200_000, [0, 20, 0]),
     ] {
         for (seed, falling) in (0..).zip(falling) {
             let it = Search::new(&mut Dice::new(seed), states, counters, quadratic);

@@ -50,13 +50,17 @@ impl Dense {
         Dense { domains, rows: (0..rows).map(row).collect(), costs }
     }
 
-    fn solve(&self) -> Solution {
+    fn program(&self) -> Program {
         let mut program = Program::default();
         self.domains.iter().for_each(|domain| _ = program.variable(*domain));
         for (row, relation, rhs) in &self.rows {
             program.constrain(sparse(row), *relation, rhs.clone());
         }
-        program.minimise(&sparse(&self.costs)).unwrap()
+        program
+    }
+
+    fn solve(&self) -> Solution {
+        self.program().minimise(&sparse(&self.costs)).unwrap()
     }
 
     /// Each is `row · x ≤ rhs`.
@@ -157,6 +161,32 @@ fn larger_programs_reach_a_planted_optimum() {
         assert!(dense.allows(&point), "seed {seed}");
         assert_eq!(dot(&dense.costs, &point), dot(&dense.costs, &best), "seed {seed}");
     }
+}
+
+#[test]
+fn the_guide_agrees_with_exact_pivots() {
+    let mut seen = [0; 3];
+    for seed in 0..2_000 {
+        let mut dice = Dice::new(seed);
+        let (rows, columns, rarity) = (dice.below(12), dice.below(20), 1 + dice.below(3));
+        let dense = Dense::random(&mut dice, rows, columns, rarity);
+        let matrix = dense.program().equations(&sparse(&dense.costs));
+        let cost = |point: &[Rational]| {
+            let point: Vec<_> = point[..columns].iter().map(|x| x.to_num().unwrap()).collect();
+            assert!(dense.allows(&point), "seed {seed}");
+            dot(&dense.costs, &point)
+        };
+        match (guided::minimise(&matrix).unwrap(), exactly(matrix).unwrap()) {
+            (Some(Outcome::Infeasible), Outcome::Infeasible) => seen[0] += 1,
+            (Some(Outcome::Unbounded), Outcome::Unbounded) => seen[1] += 1,
+            (Some(Outcome::Optimal(found)), Outcome::Optimal(best)) => {
+                assert_eq!(cost(&found), cost(&best), "seed {seed}");
+                seen[2] += 1;
+            }
+            _ => panic!("seed {seed}"),
+        }
+    }
+    assert!(seen.iter().all(|count| *count > 200), "{seen:?}");
 }
 
 #[test]
