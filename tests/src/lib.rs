@@ -1,5 +1,6 @@
 //! What the tests share: a scratch folder in which to run the two commands.
 
+pub mod mutants;
 pub mod probes;
 pub mod shapes;
 

@@ -1,84 +1,11 @@
 //! Certificates changed by structure, with the digest repaired, against false programs.
 
-use ciborium::Value;
 use mast_cert::{Certificate, Rule};
 use mast_syntax::{Source, limits};
+use mast_tests::mutants::{as_certificate, as_value, at, paths, replacements};
 use mast_tests::probes::{TWINS, accepts, certificate_of, twin};
 use mast_tests::sources;
 use std::collections::BTreeSet;
-
-const VARIANTS: &str = "Nat Data Shape Union Arrow Meet Reusable Opaque Var Recur Succ Zero Lambda \
-    Sub App Choice Let Case Letrec Cite Unfold Literal Shift Construct Operate Uniform Split Reuse \
-    Walk Layers Main Drain Chain Sure Mean";
-
-fn as_value(certificate: &Certificate) -> Value {
-    ciborium::from_reader(&mast_cert::encode(certificate)[..]).unwrap()
-}
-
-fn as_certificate(value: &Value) -> Option<Certificate> {
-    let mut bytes = Vec::new();
-    ciborium::into_writer(value, &mut bytes).unwrap();
-    mast_cert::decode(&bytes).ok()
-}
-
-fn parts(value: &mut Value) -> Vec<&mut Value> {
-    match value {
-        Value::Array(items) => items.iter_mut().collect(),
-        Value::Map(pairs) => pairs.iter_mut().flat_map(|(key, item)| [key, item]).collect(),
-        _ => Vec::new(),
-    }
-}
-
-/// The way to each item.
-fn paths(value: &mut Value) -> Vec<Vec<usize>> {
-    let inner = parts(value)
-        .into_iter()
-        .enumerate()
-        .flat_map(|(n, part)| paths(part).into_iter().map(move |path| [vec![n], path].concat()));
-    inner.chain([Vec::new()]).collect()
-}
-
-fn at<'v>(value: &'v mut Value, path: &[usize]) -> &'v mut Value {
-    path.iter().fold(value, |value, n| parts(value).swap_remove(*n))
-}
-
-/// What may stand in an item's place.
-fn replacements(item: &Value) -> Vec<Value> {
-    let form = |c: i64, terms: Vec<Value>| Value::Array(vec![c.into(), Value::Array(terms)]);
-    let variable = || vec![Value::Array(vec![0.into(), 1.into()])];
-    let numbers = ["1/2", "1/3", "2/3", "-1/2"].map(Value::from).into_iter();
-    let numbers = numbers.chain([-1, 0, 1, 2].map(Value::from));
-    match item {
-        Value::Integer(n) => {
-            let near = [-2, -1, 1, 2].map(|step| Value::from(i128::from(*n) as i64 + step));
-            numbers.chain(near).chain([Value::Null, u32::MAX.into()]).collect()
-        }
-        Value::Text(name) if VARIANTS.contains(name.as_str()) => {
-            VARIANTS.split(' ').map(Value::from).collect()
-        }
-        Value::Text(_) => numbers.collect(),
-        Value::Null => {
-            vec![0.into(), form(1, Vec::new()), form(0, variable()), form(1, variable())]
-        }
-        Value::Array(items) => {
-            let mut all = vec![Value::Null, Value::Array(Vec::new())];
-            let mut changed = |change: &dyn Fn(&mut Vec<Value>)| {
-                let mut items = items.clone();
-                change(&mut items);
-                all.push(Value::Array(items));
-            };
-            changed(&|items| items.push(0.into()));
-            for n in 0..items.len() {
-                changed(&|all| drop(all.remove(n)));
-                changed(&|all| all.insert(n, items[n].clone()));
-                changed(&|all| all.swap(n, (n + 1) % items.len()));
-                changed(&|all| all[n] = items[(n + 1) % items.len()].clone());
-            }
-            all
-        }
-        _ => vec!["Var".into(), "Literal".into()],
-    }
-}
 
 /// Each certificate that differs in one place and still decodes.
 fn mutants(certificate: &Certificate) -> Vec<Certificate> {
