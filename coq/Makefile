@@ -1,7 +1,7 @@
 # `make` checks every proof; `make checker/Machine.vo` checks one file and what it needs.
 # `make build/mast-recheck` extracts the second checker, for which it checks no proof.
 
-SOURCES := $(sort $(shell find . -name '*.v' -not -path './extracted/*' | cut -c3-))
+SOURCES := $(sort examples/Files.v $(shell find . -name '*.v' -not -path './extracted/*' | cut -c3-))
 
 all: Makefile.coq
 	$(MAKE) -f Makefile.coq
@@ -9,8 +9,11 @@ all: Makefile.coq
 %.vo: Makefile.coq FORCE
 	$(MAKE) -f Makefile.coq $@
 
-Makefile.coq: FORCE
+Makefile.coq: examples/Files.v FORCE
 	@coq_makefile -f _CoqProject $(SOURCES) -o $@
+
+examples/Files.v: examples/embed $(wildcard examples/*.json examples/*.cert)
+	examples/embed >$@
 
 # Warnings are errors in the glue. The extracted code is not written for them.
 build/mast-recheck: reading/Verdict.vo extracted/Extract.v extracted/main.ml
@@ -22,6 +25,7 @@ build/mast-recheck: reading/Verdict.vo extracted/Extract.v extracted/main.ml
 
 clean: Makefile.coq
 	$(MAKE) -f Makefile.coq cleanall
-	rm -rf build
+	rm -rf build examples/Files.v
 
+.DELETE_ON_ERROR:
 .PHONY: all clean FORCE
