@@ -1,13 +1,17 @@
 //! `mast-verify --rules symbolic` and the checker that is extracted from Coq give the same verdicts.
 //! `scripts/check-proofs` builds the second checker and runs these tests.
 
+mod freshness;
 mod pair;
+mod printing;
 
 use ciborium::Value;
+use mast_prove::pipeline;
 use mast_syntax::limits;
 use mast_tests::mutants::{as_certificate, as_value, at, paths, replacements};
 use mast_tests::probes::TWINS;
-use mast_tests::{Scratch, sources};
+use mast_tests::sources;
+use mast_verify::verdict::Rules;
 use pair::{Pair, Tally};
 use std::{env, fs};
 
@@ -27,10 +31,9 @@ fn tallied(name: &str, job: impl FnOnce(&mut Tally) + Send) -> Tally {
 /// Those of the sources that the symbolic rules alone prove.
 fn proved(texts: impl IntoIterator<Item = String>) -> Vec<Sample> {
     let prove = |text: String| {
-        let scratch = Scratch::with("it.mast", &text);
-        let ran = scratch.prove(&["--rules", "symbolic", "it.mast"]);
-        assert!(matches!(ran.code, Some(0 | 1)), "{text}\n{ran:?}");
-        (ran.code == Some(0)).then(|| (text, scratch.read("it.mast.cert")))
+        let outcome =
+            pipeline::prove(&mut mast_syntax::read(&text).unwrap(), Rules::Symbolic, drop);
+        outcome.is_whole().then(|| (text, mast_cert::encode(&outcome.certificate)))
     };
     texts.into_iter().filter_map(prove).collect()
 }
