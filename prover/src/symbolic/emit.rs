@@ -2,7 +2,7 @@
 
 use super::arithmetic::Oracle;
 use super::failure::Failure;
-use super::solve::Arguments;
+use super::solve::{Arguments, Pools};
 use super::system::{State, System};
 use mast_cert::symbolic::{
     self as cert, Account, Branch, Citation, Component, Detail, Form, Layer, Luck, Root, Sort,
@@ -57,7 +57,7 @@ fn places(system: &System, states: impl Iterator<Item = u32>) -> Vec<u32> {
 
 pub fn assemble(
     system: &System,
-    Arguments { layers, bounds, lemmas }: Arguments,
+    Arguments { layers, pools: Pools { bounds, lemmas, .. } }: Arguments,
     bound: Option<u32>,
 ) -> Symbolic {
     let (bound_places, lemma_places) = (

@@ -12,11 +12,14 @@ use mast_syntax::call_claim::Promise;
 use mast_syntax::limits::{self, Limit};
 use mast_syntax::{Num, Source};
 use mast_verify::symbolic::free::FreeVariables;
+use std::collections::VecDeque;
 
-/// The steps that one strategy may take, and those for each term of the program.
-const ATTEMPT_WORK: [u64; 2] = [6_000_000, 4_000];
+/// The steps that one strategy may take, and those for each term of the program: at first, and
+/// then again if that was too little.
+const QUICK_WORK: [u64; 2] = [700_000, 2_000];
+const ATTEMPT_WORK: [u64; 2] = [5_000_000, 4_000];
 /// The same for all the strategies on one claim.
-const CLAIM_WORK: [u64; 2] = [24_000_000, 8_000];
+const CLAIM_WORK: [u64; 2] = [16_000_000, 30_000];
 
 #[derive(Clone, Debug)]
 pub struct Proved {
@@ -90,7 +93,7 @@ impl<'s> Search<'s> {
         for _ in 0..2 {
             let outcome = limits::with_work(self.work(ATTEMPT_WORK), || {
                 let (mut system, _) = self.specialise(&claims, strategy)?;
-                let (arguments, endings) = solve::endings(&mut system, strategy.phases)?;
+                let (arguments, endings) = solve::endings(&mut system, strategy)?;
                 let ending = |(claim, root): &(u32, usize)| {
                     let is_critical = endings[system.component_of(*root)].clone().ok()?;
                     Some((*claim, Proved { bound: None, is_critical }))
@@ -127,23 +130,33 @@ impl<'s> Search<'s> {
             Some(Promise::Diverges) => strategy::for_diverging(),
         };
         let (mut tried, mut failure) = (Vec::new(), None);
+        let mut waiting: VecDeque<_> = strategies.iter().map(|it| (it, QUICK_WORK)).collect();
         limits::with_work(self.work(CLAIM_WORK), || {
-            for strategy in &strategies {
+            while let Some((strategy, work)) = waiting.pop_front() {
                 tick();
-                let outcome = limits::with_work(self.work(ATTEMPT_WORK), || {
+                let known = tried.len();
+                let outcome = limits::with_work(self.work(work), || {
                     self.attempt(claim, strategy, &mut tried)
                 });
-                match outcome {
+                let new = match outcome {
                     Ok(Some(proved)) => return Ok(proved),
-                    Ok(None) => {}
-                    Err(new) => {
-                        failure = [failure.take(), Some(new)]
-                            .into_iter()
-                            .flatten()
-                            .rev()
-                            .max_by_key(informativeness)
-                    }
+                    Ok(None) => continue,
+                    Err(new) => new,
+                };
+                if new == Limit::Work.into() && work == QUICK_WORK {
+                    // One whose system was found is the nearer to a proof.
+                    let at = waiting
+                        .iter()
+                        .position(|it| it.1 != QUICK_WORK)
+                        .filter(|_| tried.len() > known);
+                    waiting.insert(at.unwrap_or(waiting.len()), (strategy, ATTEMPT_WORK));
+                    tried.truncate(known);
                 }
+                failure = [failure.take(), Some(new)]
+                    .into_iter()
+                    .flatten()
+                    .rev()
+                    .max_by_key(informativeness);
             }
             Err(failure.unwrap_or(Limit::Work.into()))
         })
@@ -157,7 +170,10 @@ impl<'s> Search<'s> {
         tried: &mut Vec<System>,
     ) -> Result<Option<(System, Claimed)>, Failure> {
         let (system, mut claimed) = self.specialise(&[claim], strategy)?;
-        if !strategy.phases && tried.iter().any(|old| old.is_like(&system)) {
+        if !strategy.is_thorough
+            && !strategy.weighs_cases
+            && tried.iter().any(|old| old.is_like(&system))
+        {
             return Ok(None);
         }
         tried.push(system.clone());
@@ -181,8 +197,14 @@ impl<'s> Search<'s> {
             (arguments, is_critical) = ending(&mut system, strategy)?;
             let counts_calls = matches!(claimed.promise, Some(Promise::Calls(_)));
             let bound = claimed.bound.as_ref().map(|most| {
-                solve::bound(&system, root, (counts_calls, &Target::AtMost(most)), &mut arguments)?
-                    .ok_or(Failure::NoBound)
+                solve::bound(
+                    &system,
+                    root,
+                    (counts_calls, &Target::AtMost(most)),
+                    strategy.is_thorough,
+                    &mut arguments,
+                )?
+                .ok_or(Failure::NoBound)
             });
             bound.transpose()?.map(|it| it.0)
         };
@@ -194,41 +216,60 @@ impl<'s> Search<'s> {
     /// For a claim of `@calls` or `@mean`, whatever bound it states: the least one that is found, over the
     /// claim's variables and with no negative coefficient. No kernel has checked it; prove it as a claim.
     pub fn least_bound(&mut self, claim: u32) -> Result<Form, Failure> {
-        let (mut tried, mut best) = (Vec::new(), Err(Failure::NoBound));
+        let (mut tried, mut best, mut failure) = (Vec::new(), None::<Form>, None);
         limits::with_work(self.work(CLAIM_WORK), || {
             for strategy in &strategy::for_bounds() {
-                let found = limits::with_work(self.work(ATTEMPT_WORK), || {
-                    let (mut system, claimed) = self
-                        .new_system(claim, strategy, &mut tried)?
-                        .ok_or(Failure::TooManyStates)?;
-                    let (mut arguments, _) = ending(&mut system, strategy)?;
-                    let goal = (
-                        matches!(claimed.promise, Some(Promise::Calls(_))),
-                        &Target::Least(&claimed.quantities),
-                    );
-                    Ok(solve::bound(&system, system.roots[0].1, goal, &mut arguments)?
-                        .ok_or(Failure::NoBound)?
-                        .1)
+                // Only a bound of no higher a degree can be better.
+                let highest = best
+                    .as_ref()
+                    .map(|it| it.0.iter().map(|term| degree(&term.0)).fold(1, u32::max));
+                let highest = highest.unwrap_or(2 + u32::from(strategy.is_thorough));
+                let work = self.work(if best.is_some() {
+                    QUICK_WORK
+                } else {
+                    ATTEMPT_WORK.map(|it| it / 2)
                 });
-                best = match (std::mem::replace(&mut best, Err(Failure::NoBound)), found) {
-                    (Ok(old), Ok(new)) => Ok(if weight(&new) < weight(&old) { new } else { old }),
-                    (Ok(bound), _) | (_, Ok(bound)) => Ok(bound),
-                    (Err(old), Err(new)) => {
-                        Err(if tried.len() > 1 && informativeness(&old) >= informativeness(&new) {
-                            old
-                        } else {
-                            new
-                        })
+                match limits::with_work(work, || {
+                    self.least_by(claim, strategy, highest, &mut tried)
+                }) {
+                    Ok(found) => {
+                        best = [best.take(), found].into_iter().flatten().min_by_key(weight)
                     }
-                };
+                    Err(new) => {
+                        failure = [failure.take(), Some(new)]
+                            .into_iter()
+                            .flatten()
+                            .rev()
+                            .max_by_key(informativeness)
+                    }
+                }
             }
         });
-        best
+        best.ok_or(failure.unwrap_or(Failure::NoBound))
+    }
+
+    fn least_by(
+        &mut self,
+        claim: u32,
+        strategy: &Strategy,
+        highest: u32,
+        tried: &mut Vec<System>,
+    ) -> Result<Option<Form>, Failure> {
+        let Some((mut system, claimed)) = self.new_system(claim, strategy, tried)? else {
+            return Ok(None);
+        };
+        let (mut arguments, _) = ending(&mut system, strategy)?;
+        let goal = (
+            matches!(claimed.promise, Some(Promise::Calls(_))),
+            &Target::Least(&claimed.quantities, highest),
+        );
+        let found = solve::bound(&system, system.roots[0].1, goal, false, &mut arguments)?;
+        found.map(|it| Some(it.1)).ok_or(Failure::NoBound)
     }
 }
 
 fn ending(system: &mut System, strategy: &Strategy) -> Result<(Arguments, bool), Failure> {
-    let (arguments, mut endings) = solve::endings(system, strategy.phases)?;
+    let (arguments, mut endings) = solve::endings(system, strategy)?;
     Ok((arguments, endings.swap_remove(system.component_of(system.roots[0].1))?))
 }
 

@@ -16,7 +16,10 @@ pub enum Constants {
     #[default]
     None,
     Zero,
-    All,
+    /// For each place, the first so many that reach it.
+    First(usize),
+    /// All that reach a place, unless they turn out to be more than so many.
+    Few(usize),
 }
 
 #[derive(Clone, Debug, Default)]
@@ -29,36 +32,47 @@ pub struct Strategy {
     pub constants: Constants,
     /// Whether results of a recursive type have a case for each constructor.
     pub heads: bool,
-    /// Whether the result 0 has a case of its own.
-    pub zero_results: bool,
+    /// Which constant results get cases of their own.
+    pub results: Constants,
+    /// Whether a test is made before the coins and draws above it, and cuts the draw that it is about.
+    pub hoists: bool,
     /// The widest draw that is taken value by value; with 0, draws are cut only by tests.
     pub enumerates: i64,
     pub rich_measures: bool,
     /// Whether closures that nest without end are data, rather than forgotten.
     pub families: bool,
-    /// Whether a counter that only moves one way may be split far out.
-    pub phases: bool,
+    /// Whether potentials may be of a higher degree, and a counter that only moves one way be split far out.
+    pub is_thorough: bool,
+    /// Whether each case gets a bound on its odds.
+    pub weighs_cases: bool,
+    /// In one tree, before it is made coarser.
     pub most_nodes: usize,
+    /// Beyond so many states of one term, new ones keep only their closures.
+    pub many_states: usize,
 }
 
 fn plain() -> Strategy {
-    Strategy { most_nodes: 300, ..Strategy::default() }
+    Strategy { most_nodes: 300, many_states: 48, ..Strategy::default() }
 }
 
 fn guarded() -> Strategy {
-    Strategy { relations: true, peels: true, guards: Guards::Tail, phases: true, ..plain() }
+    Strategy { relations: true, peels: true, guards: Guards::Tail, ..plain() }
+}
+
+fn tight() -> Strategy {
+    Strategy { guards: Guards::All, ..guarded() }
 }
 
 fn fine() -> Strategy {
-    Strategy { guards: Guards::All, heads: true, enumerates: 16, phases: false, ..guarded() }
+    Strategy { heads: true, enumerates: 16, ..tight() }
 }
 
-fn concrete() -> Strategy {
-    Strategy { constants: Constants::All, enumerates: 16, most_nodes: 1_000, ..plain() }
+fn with_constants(constants: Constants) -> Strategy {
+    Strategy { constants, peels: false, ..guarded() }
 }
 
-fn signs() -> Strategy {
-    Strategy { constants: Constants::Zero, peels: false, phases: false, ..guarded() }
+fn concrete(constants: Constants) -> Strategy {
+    Strategy { constants, many_states: 400, enumerates: 16, most_nodes: 1_000, ..plain() }
 }
 
 fn families() -> Strategy {
@@ -71,25 +85,35 @@ pub fn for_ending() -> Vec<Strategy> {
         guarded(),
         Strategy { heads: true, enumerates: 16, ..plain() },
         fine(),
-        signs(),
+        with_constants(Constants::Zero),
         families(),
-        concrete(),
-        Strategy { zero_results: true, guards: Guards::None, phases: false, ..guarded() },
-        Strategy { rich_measures: true, heads: true, phases: false, ..guarded() },
+        concrete(Constants::Few(32)),
+        Strategy { is_thorough: true, ..guarded() },
+        Strategy { results: Constants::Zero, ..guarded() },
+        Strategy {
+            results: Constants::First(4),
+            weighs_cases: true,
+            ..with_constants(Constants::First(4))
+        },
+        Strategy { hoists: true, ..guarded() },
+        Strategy { rich_measures: true, heads: true, ..guarded() },
     ]
 }
 
 pub fn for_bounds() -> Vec<Strategy> {
-    let tight = Strategy { guards: Guards::All, ..guarded() };
     vec![
         plain(),
         guarded(),
-        tight.clone(),
+        tight(),
+        Strategy { hoists: true, ..tight() },
+        Strategy { guards: Guards::All, enumerates: 16, ..with_constants(Constants::Few(8)) },
+        with_constants(Constants::Zero),
+        Strategy { most_nodes: 1_200, enumerates: 16, relations: true, ..plain() },
         fine(),
-        signs(),
-        Strategy { most_nodes: 1_200, guards: Guards::None, ..fine() },
-        concrete(),
-        Strategy { relations: true, guards: Guards::All, ..concrete() },
+        concrete(Constants::Few(32)),
+        Strategy { weighs_cases: true, ..guarded() },
+        Strategy { is_thorough: true, ..tight() },
+        Strategy { results: Constants::First(6), weighs_cases: true, ..guarded() },
         families(),
     ]
 }
@@ -101,7 +125,7 @@ pub fn for_diverging() -> Vec<Strategy> {
         related.clone(),
         Strategy { peels: true, guards: Guards::All, heads: true, ..related },
         families(),
-        concrete(),
-        Strategy { relations: true, ..concrete() },
+        concrete(Constants::First(32)),
+        Strategy { relations: true, ..concrete(Constants::First(12)) },
     ]
 }

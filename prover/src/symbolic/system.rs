@@ -250,6 +250,11 @@ impl System {
         self.components.partition_point(|component| component.end <= state)
     }
 
+    /// In nodes.
+    pub fn size(&self, states: &[StateId]) -> u64 {
+        states.iter().map(|id| self.states[*id].nodes.len() as u64).sum()
+    }
+
     pub fn node(&self, (state, at): Place) -> &Node {
         &self.states[state].nodes[at]
     }

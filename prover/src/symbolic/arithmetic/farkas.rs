@@ -61,12 +61,21 @@ impl Facts {
 
     /// The greatest constant that the form can be shown to reach.
     pub fn lower_bound(&self, form: &Form) -> Limited<Option<Num>> {
+        self.bound_within(form, Reach::Guided)
+    }
+
+    /// The same or less, and sooner where some fact is not linear.
+    pub fn quick_bound(&self, form: &Form) -> Limited<Option<Num>> {
+        self.bound_within(form, Reach::Near)
+    }
+
+    fn bound_within(&self, form: &Form, reach: Reach) -> Limited<Option<Num>> {
         let form = self.reduce(form)?;
         let goal: Vec<_> = form.varying().iter().map(|term| &term.0).collect();
         if goal.is_empty() {
             return Ok(Some(form.constant_term()));
         }
-        let rows = self.candidates(&goal, Reach::Guided)?;
+        let rows = self.candidates(&goal, reach)?;
         if !self.may_reach(&form, &rows) {
             return Ok(None);
         }

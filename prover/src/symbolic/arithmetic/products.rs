@@ -13,6 +13,8 @@ const MOST_PRODUCTS: usize = 600;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reach {
+    /// Products only if the goal has one.
+    Near,
     /// Products that have a monomial of the goal, or of a row.
     Guided,
     /// Also every product of two.
@@ -22,7 +24,14 @@ pub enum Reach {
 /// For a goal with these monomials.
 pub fn candidates(facts: &Facts, goal: &[&Monomial], reach: Reach) -> Limited<Vec<Rc<Row>>> {
     let (mut rows, atoms) = connected(facts, goal);
-    let own = rows.iter().flat_map(|row| &row.form.0).map(|term| &term.0);
+    // A linear goal seldom needs a row of a high degree to be taken apart.
+    let most = match (goal.iter().any(|it| degree(it) > 1), reach) {
+        (false, Reach::Near) => 0,
+        (false, Reach::Guided) => 2,
+        _ => u32::MAX,
+    };
+    let own =
+        rows.iter().flat_map(|row| &row.form.0).map(|term| &term.0).filter(|it| degree(it) <= most);
     let is_product = |it: &&Monomial| degree(it) >= 2 || degree(it) == 1 && is_exponential(it);
     let mut wanted: BTreeSet<_> =
         own.chain(goal.iter().copied()).filter(is_product).cloned().collect();
@@ -30,7 +39,11 @@ pub fn candidates(facts: &Facts, goal: &[&Monomial], reach: Reach) -> Limited<Ve
         wanted.extend(super::forms::monomials(&atoms, 2).into_iter().filter(|it| degree(it) == 2));
     }
     if !wanted.is_empty() {
-        let products = products(facts, &rows, &atoms, with_divisors(wanted))?;
+        // Among many atoms, the products of rows that each bound one are already many.
+        let is_crowded = wanted.iter().any(|it| it.len() > 3 || it.len() == 3 && rows.len() > 8);
+        let factors = rows.iter().filter(|row| !is_crowded || row.form.varying().len() == 1);
+        let products =
+            products(facts, &factors.cloned().collect::<Vec<_>>(), &atoms, with_divisors(wanted))?;
         rows.extend(products);
     }
     Ok(rows)

@@ -1,7 +1,7 @@
 //! Forms over slots that may be worth a bound.
 
 use crate::symbolic::arithmetic::Facts;
-use crate::symbolic::arithmetic::forms::{FormExt, Images, as_atom};
+use crate::symbolic::arithmetic::forms::{FormExt, Images, as_atom, degree};
 use mast_cert::symbolic::{Atom, Form};
 use mast_syntax::Num;
 use mast_syntax::limits::Limited;
@@ -35,7 +35,7 @@ pub fn of_rows(facts: &Facts, atoms: &[Atom], coordinates: &[Form]) -> Limited<V
     let mut found = Vec::new();
     for mut row in rows {
         row.0.retain(|(it, _)| it.iter().all(|power| power.0.0 >= APART));
-        if !row.varying().is_empty() {
+        if !row.varying().is_empty() && row.0.iter().all(|term| degree(&term.0) <= 2) {
             found.push(row.at(&back)?.direction()?);
         }
     }

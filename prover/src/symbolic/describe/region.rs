@@ -3,9 +3,7 @@
 use super::directions;
 use super::hull::Hull;
 use crate::symbolic::arithmetic::Facts;
-use crate::symbolic::arithmetic::forms::{
-    FormExt, Images, ceiling, common_divisor, negative, residue,
-};
+use crate::symbolic::arithmetic::forms::{FormExt, Images, ceiling, common_divisor, residue};
 use indexmap::IndexMap;
 use mast_cert::symbolic::{Atom, Form};
 use mast_syntax::Num;
@@ -13,7 +11,7 @@ use mast_syntax::limits::Limited;
 use std::rc::Rc;
 
 /// Later arrivals bring no directions but equations, so that the weakening ends.
-const PROPOSING_ARRIVALS: usize = 6;
+const PROPOSING_ARRIVALS: usize = 3;
 const MOST_ATOMS: usize = 24;
 
 /// The atoms of one slot: itself if it is a number, and else its measures.
@@ -60,6 +58,8 @@ pub struct Region {
     bounds: IndexMap<Form, Bound>,
     /// Those that weakened it.
     arrivals: Vec<Arrival>,
+    /// Whether it has given up more than its arrivals forced it to.
+    is_widened: bool,
 }
 
 impl Stride {
@@ -117,49 +117,78 @@ impl Region {
         bounded.map(|(direction, least)| direction.minus(&Form::constant(least))).collect()
     }
 
-    /// Weakens the description until it covers this arrival too.
-    pub fn absorb(&mut self, arrival: Arrival, precision: &Precision) -> Limited<()> {
-        let atoms = [&self.inherited[..], &self.own].concat();
-        let reduced = atoms.iter().map(|atom| arrival.facts.reduce(&arrival.images[atom]));
+    pub fn is_widened(&self) -> bool {
+        self.is_widened
+    }
+
+    /// The strongest description of just these arrivals.
+    pub fn narrowed(&self, arrivals: Vec<Arrival>) -> Limited<Region> {
+        let (inherited, own) = (self.inherited.clone(), self.own.clone());
+        let mut region = Region { inherited, own, selective: self.selective, ..Region::default() };
+        let (atoms, mut proposed) = (region.atoms(), Vec::new());
+        for arrival in arrivals {
+            let coordinates = region.join_strides(&arrival, true)?;
+            region.hull.add(&coordinates)?;
+            proposed.extend(directions::of_rows(&arrival.facts, &atoms, &coordinates)?);
+            region.arrivals.push(arrival);
+        }
+        region.bound(proposed)?;
+        region.bounds.values_mut().for_each(|bound| bound.changes = 1);
+        Ok(region)
+    }
+
+    fn atoms(&self) -> Vec<Atom> {
+        [&self.inherited[..], &self.own].concat()
+    }
+
+    /// Also returns what each atom is at the arrival.
+    fn join_strides(&mut self, arrival: &Arrival, keeps_moduli: bool) -> Limited<Vec<Form>> {
+        let reduced =
+            self.atoms().into_iter().map(|atom| arrival.facts.reduce(&arrival.images[&atom]));
         let coordinates = reduced.collect::<Limited<Vec<_>>>()?;
         for (atom, value) in self.own.iter().zip(&coordinates[self.inherited.len()..]) {
             if atom.1.is_none() {
                 let own = Stride::of(value)?;
                 let mut joined = self.strides.get(atom).unwrap_or(&own).join(&own)?;
-                if !precision.relations && !joined.modulus.is_zero() {
+                if !keeps_moduli && !joined.modulus.is_zero() {
                     joined = Stride { modulus: Num::ONE, residue: Num::ZERO };
                 }
                 self.strides.insert(*atom, joined);
             }
         }
-        if precision.relations
-            && atoms.len() <= MOST_ATOMS
-            && (self.selective || !self.own.is_empty())
-        {
-            for (direction, bound) in &mut self.bounds {
-                bound.weaken(direction, &arrival, precision)?;
-            }
-            self.arrivals.push(arrival);
-            return self.propose(&atoms, &coordinates);
-        }
-        self.arrivals.push(arrival);
-        Ok(())
+        Ok(coordinates)
     }
 
-    fn propose(&mut self, atoms: &[Atom], coordinates: &[Form]) -> Limited<()> {
-        let mut proposed = Vec::new();
-        if self.hull.add(coordinates)? {
-            self.level.clear();
-            for normal in self.hull.normals(atoms)? {
-                self.level.extend([normal.negated()?, normal]);
-            }
-            proposed.clone_from(&self.level);
-        }
-        if let (Some(latest), true) =
-            (self.arrivals.last(), self.arrivals.len() <= PROPOSING_ARRIVALS)
+    /// Weakens the description until it covers this arrival too.
+    pub fn absorb(&mut self, arrival: Arrival, precision: &Precision) -> Limited<()> {
+        let (atoms, coordinates) =
+            (self.atoms(), self.join_strides(&arrival, precision.relations)?);
+        if !precision.relations
+            || atoms.len() > MOST_ATOMS
+            || !self.selective && self.own.is_empty()
         {
-            proposed.extend(directions::of_rows(&latest.facts, atoms, coordinates)?);
+            self.arrivals.push(arrival);
+            return Ok(());
         }
+        for (direction, bound) in &mut self.bounds {
+            self.is_widened |= bound.weaken(direction, &arrival, precision)?;
+        }
+        self.hull.add(&coordinates)?;
+        let proposed = match self.arrivals.len() < PROPOSING_ARRIVALS {
+            true => directions::of_rows(&arrival.facts, &atoms, &coordinates)?,
+            false => Vec::new(),
+        };
+        self.arrivals.push(arrival);
+        self.bound(proposed)
+    }
+
+    /// Bounds these directions, those of the hull and the simple ones, where they are new.
+    fn bound(&mut self, of_rows: Vec<Form>) -> Limited<()> {
+        self.level.clear();
+        for normal in self.hull.normals(&self.atoms())? {
+            self.level.extend([normal.negated()?, normal]);
+        }
+        let mut proposed = [self.level.clone(), of_rows].concat();
         // A constant has no need of directions until it varies.
         let varies = |atom: &&Atom| self.strides.get(*atom).is_none_or(|it| !it.modulus.is_zero());
         let varying: Vec<_> = self.own.iter().filter(varies).copied().collect();
@@ -184,42 +213,37 @@ impl Region {
 
 impl Arrival {
     fn least(&self, direction: &Form) -> Limited<Option<Num>> {
-        self.facts.lower_bound(&direction.at(&self.images)?)?.map(|it| ceiling(&it)).transpose()
+        self.facts.quick_bound(&direction.at(&self.images)?)?.map(|it| ceiling(&it)).transpose()
     }
 }
 
 impl Bound {
     /// It falls by turns exactly and to a threshold, so that it can rest just past a threshold.
+    /// Returns whether it fell further than it had to.
     fn weaken(
         &mut self,
         direction: &Form,
         arrival: &Arrival,
         precision: &Precision,
-    ) -> Limited<()> {
-        let Some(old) = &self.least else { return Ok(()) };
+    ) -> Limited<bool> {
+        let Some(old) = &self.least else { return Ok(false) };
         let new = arrival.least(direction)?;
         if new.as_ref().is_some_and(|new| new >= old) {
-            return Ok(());
+            return Ok(false);
         }
         self.changes += 1;
-        self.least = match new {
+        self.least = match &new {
             Some(new) if self.changes % 2 == 0 => {
                 let mut stops = vec![Num::ONE, Num::ZERO];
                 if let [(_, sign)] = &direction.0[..] {
                     for threshold in &precision.thresholds {
-                        stops.push(if *sign > Num::ZERO {
-                            threshold.clone()
-                        } else {
-                            negative(threshold)?
-                        });
+                        stops.push(threshold.times(sign)?);
                     }
                 }
-                // One fall below 0 is an overshoot, and the next must be no larger.
-                stops.extend((*old >= Num::ZERO).then(|| new.clone().min(Num::ZERO)));
-                stops.into_iter().filter(|stop| *stop <= new).max()
+                stops.into_iter().filter(|stop| stop <= new).max()
             }
-            exact => exact,
+            exact => exact.clone(),
         };
-        Ok(())
+        Ok(self.least != new)
     }
 }

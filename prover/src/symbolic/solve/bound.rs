@@ -15,8 +15,8 @@ const HIGHEST_DEGREE: u32 = 3;
 
 pub enum Target<'a> {
     AtMost(&'a Form),
-    /// The least polynomial in these atoms that has no negative coefficient.
-    Least(&'a [Atom]),
+    /// The least polynomial in these atoms that has no negative coefficient, up to a degree.
+    Least(&'a [Atom], u32),
 }
 
 /// Adds a bound for the root, on calls or else on its result. Returns its number, and the form that it shows.
@@ -24,6 +24,7 @@ pub fn bound(
     system: &System,
     root: StateId,
     (counts_calls, target): (bool, &Target),
+    is_thorough: bool,
     arguments: &mut Arguments,
 ) -> Limited<Option<(u32, Form)>> {
     let mut nodes = system.states.iter().flat_map(|state| &state.nodes);
@@ -32,17 +33,24 @@ pub fn bound(
     }
     let relevance = Relevance::new(system, &[root][..usize::from(!counts_calls)])?;
     let (degrees, mut bases) = match target {
-        Target::Least(_) => (1..=HIGHEST_DEGREE, Vec::new()),
+        Target::Least(_, highest) => (1..=HIGHEST_DEGREE.min(*highest), Vec::new()),
         Target::AtMost(most) => {
             let least = most.0.iter().map(|term| degree(&term.0)).fold(1, u32::max);
             let bases = most.powers().map(|power| power.2.clone()).filter(|it| *it != Num::ONE);
-            (least.min(2)..=least.clamp(2, HIGHEST_DEGREE + 1), bases.collect())
+            let degree = (least + u32::from(is_thorough)).min(HIGHEST_DEGREE + 1);
+            (degree..=degree, bases.collect())
         }
     };
     bases.sort();
     bases.dedup();
     for degree in degrees {
-        let terms = Terms { degree, bases: bases.clone(), counts_calls, uses_bounds: true };
+        let terms = Terms {
+            degree,
+            bases: bases.clone(),
+            counts_calls,
+            uses_bounds: true,
+            odds: arguments.pools.odds.clone(),
+        };
         let mut ledger = Ledger::new(system, &relevance, None, terms);
         let sheet = ledger.open(root, !counts_calls);
         if !counts_calls {
@@ -56,13 +64,13 @@ pub fn bound(
         ledger.draw_up()?;
         let (most, objective) = match target {
             Target::AtMost(most) => (Template::fixed(Form::clone(most)), Vec::new()),
-            Target::Least(atoms) => cheapest(&mut ledger, atoms, degree)?,
+            Target::Least(atoms, _) => cheapest(&mut ledger, atoms, degree)?,
         };
         let slack = most.clone().minus(&ledger.sheets[sheet].start)?;
         require(&mut ledger.program, system.states[root].facts(), &slack)?;
         if let Solution::Optimal(point) = ledger.program.minimise(&objective)? {
-            let first = arguments.bounds.len();
-            arguments.bounds.extend(ledger.accounts(&point, first as i64)?);
+            let first = arguments.pools.bounds.len();
+            arguments.pools.bounds.extend(ledger.accounts(&point, first as i64)?);
             return Ok(Some((first as u32, most.solved(&point)?)));
         }
     }

@@ -5,11 +5,10 @@
 
 use super::Arguments;
 use super::load::{self, Loads};
-use crate::linear::{Domain, Program, Solution};
-use crate::symbolic::arithmetic::forms::{FormExt, ceiling, floor, number};
-use crate::symbolic::arithmetic::{Template, require};
+use super::odds::{Mix, entries, rounded_up};
+use crate::symbolic::arithmetic::forms::{FormExt, floor};
 use crate::symbolic::system::{Kind, Node, StateId, System};
-use mast_cert::symbolic::{Account, Detail, Entry, Form, Jump};
+use mast_cert::symbolic::{Account, Detail, Form};
 use mast_syntax::Num;
 use mast_syntax::limits::{self, Limit, Limited};
 use num_traits::ToPrimitive;
@@ -26,8 +25,7 @@ const GRID: &str = "1000000000000000000000000000000";
 enum Rule {
     /// `r^k`
     Return(i64),
-    /// These odds are sure; what is left of 1 may go to the worst subtree.
-    Mix(Vec<Num>, Num),
+    Mix(Mix),
     /// `r^k`, times the callee's constant, times the worst subtree's.
     Call(StateId, i64),
 }
@@ -48,7 +46,7 @@ pub fn diverge(system: &System, root: StateId, arguments: &mut Arguments) -> Lim
         found = attempt(system, root, loads, &BASES)?;
     }
     Ok(found.map(|bounds| {
-        arguments.bounds = bounds;
+        arguments.pools.bounds = bounds;
         root as u32
     }))
 }
@@ -110,13 +108,12 @@ impl<'s> Equations<'s> {
                 };
                 let rule = match (&node.kind, node.children.first()) {
                     (Kind::Return(..), _) => least(load.negated()?)?.map(Rule::Return),
-                    (Kind::Coin(odds), _) => Some(Rule::Mix(odds.clone(), Num::ZERO)),
-                    (Kind::Draw(cuts), _) => Some(least_odds(node, cuts)?),
+
                     (Kind::Call(Some(callee), images), Some(child)) => {
                         let after = loads[*callee][0].at(images)?.plus(&loads[id][*child])?;
                         least(after.minus(load)?)?.map(|gain| Rule::Call(*callee, gain))
                     }
-                    _ => Some(Rule::Mix(Vec::new(), Num::ONE)),
+                    _ => Some(Rule::Mix(Mix::of(node)?)),
                 };
                 let Some(rule) = rule else { return Ok(None) };
                 own.push(rule);
@@ -130,7 +127,7 @@ impl<'s> Equations<'s> {
     fn approximate(&self, base: f64, margin: f64) -> Limited<Vec<f64>> {
         let mut starts = vec![0.0; self.rules.len()];
         let rough = |rule: &Rule| match rule {
-            Rule::Mix(odds, rest) => (odds.iter().map(roughly).collect(), roughly(rest)),
+            Rule::Mix(Mix { sure, rest }) => (sure.iter().map(roughly).collect(), roughly(rest)),
             // Not `powi`, whose last bits differ from machine to machine.
             Rule::Return(k) | Rule::Call(_, k) => {
                 let power = num_traits::pow(base, k.unsigned_abs() as usize);
@@ -209,24 +206,18 @@ impl<'s> Equations<'s> {
     fn evaluate(&self, id: StateId, base: &Num, starts: &[Num]) -> Limited<Vec<Num>> {
         let (nodes, grid) = (&self.system.states[id].nodes, Num::from_digits(GRID)?);
         let mut values = vec![Num::ZERO; nodes.len()];
-        let power =
-            |k: i64| Ok(Form::int(k).exponential(base)?.ok_or(Limit::Digits)?.constant_term());
+        let power = |k: i64| {
+            Limited::Ok(Form::int(k).exponential(base)?.ok_or(Limit::Digits)?.constant_term())
+        };
         for (at, node) in nodes.iter().enumerate().rev() {
             let below = node.children.iter().map(|child| &values[*child]);
             let worst = &below.clone().max().cloned().unwrap_or(Num::ZERO);
-            let value: Limited<Num> = match &self.rules[id][at] {
-                Rule::Return(k) => power(*k),
-                Rule::Mix(odds, rest) => below
-                    .zip(odds)
-                    .try_fold(rest.times(worst)?, |sum, (it, p)| sum.plus(&it.times(p)?)),
-                Rule::Call(callee, k) => power(*k)?.times(&starts[*callee])?.times(worst),
+            let value = match &self.rules[id][at] {
+                Rule::Return(k) => power(*k)?,
+                Rule::Mix(mix) => mix.mean(below)?,
+                Rule::Call(callee, k) => power(*k)?.times(&starts[*callee])?.times(worst)?,
             };
-            let value = value?;
-            values[at] = if value.parts().1 > grid.parts().0 {
-                ceiling(&value.times(&grid)?)?.over(&grid)?
-            } else {
-                value
-            };
+            values[at] = rounded_up(value, &grid)?;
         }
         Ok(values)
     }
@@ -240,29 +231,16 @@ impl<'s> Equations<'s> {
                     .ok_or(Limit::Digits)?
                     .scaled(&constants[id][at])
             };
-            let mut entries = vec![Entry::default(); state.nodes.len()];
-            for (at, node) in state.nodes.iter().enumerate() {
+            let call = |node: &Node| {
                 let worst = node.children.iter().max_by_key(|child| &constants[id][**child]);
-                let after = worst.map_or(Ok(Form::ZERO), |child| amount(*child))?;
-                entries[at].2 = match node.kind {
-                    Kind::Coin(_) => {
-                        for child in &node.children {
-                            entries[*child] = Entry(Some(amount(*child)?), Jump::No, Detail::Plain);
-                        }
-                        Detail::Plain
+                Ok(match (worst.map(|child| amount(*child)).transpose()?, node.callee()) {
+                    (Some(after), Some(callee)) => {
+                        Detail::Call(Form::ZERO, vec![(callee as u32, after)])
                     }
-                    Kind::Draw(_) => {
-                        let sum = |child: &usize| amount(*child)?.times(&number(node.scope));
-                        Detail::Sums(node.children.iter().map(sum).collect::<Limited<_>>()?)
-                    }
-                    Kind::Call(Some(callee), _) => Detail::Call(
-                        Form::ZERO,
-                        Vec::from_iter(worst.map(|_| (callee as u32, after))),
-                    ),
-                    Kind::Call(None, _) => Detail::Call(after, Vec::new()),
-                    _ => Detail::Plain,
-                };
-            }
+                    (after, _) => Detail::Call(after.unwrap_or_default(), Vec::new()),
+                })
+            };
+            let entries = entries(&state.nodes, amount, call)?;
             accounts.push(Account(
                 id as u32,
                 false,
@@ -273,31 +251,4 @@ impl<'s> Equations<'s> {
         }
         Ok(accounts)
     }
-}
-
-/// The odds that each piece of a draw is sure to have.
-fn least_odds(node: &Node, cuts: &[Form]) -> Limited<Rule> {
-    let (bound, mut odds) = (&cuts[cuts.len() - 1], Vec::new());
-    for ends in cuts.windows(2) {
-        let width = ends[1].minus(&ends[0])?;
-        if let (Some(width), Some(bound)) =
-            (node.facts.constant(&width)?, node.facts.constant(bound)?)
-        {
-            odds.push(width.over(&bound)?);
-            continue;
-        }
-        let mut program = Program::default();
-        let p = program.variable(Domain::Unit);
-        require(
-            &mut program,
-            &node.facts,
-            &Template::fixed(width).minus(&Template::variable(p).times(bound)?)?,
-        )?;
-        odds.push(match program.minimise(&[(p, Num::int(-1))])? {
-            Solution::Optimal(point) => point[p].clone(),
-            _ => Num::ZERO,
-        });
-    }
-    let rest = Num::ONE.minus(&Num::sum(&odds)?)?;
-    Ok(Rule::Mix(odds, rest))
 }

@@ -4,6 +4,7 @@
 //! adversary chooses, or where unknowns go out of scope.
 
 use super::live::Live;
+use super::odds::Odds;
 use super::relevance::Relevance;
 use crate::linear::{Domain, Program, Variable};
 use crate::symbolic::arithmetic::forms::{FormExt, Images, degree, monomial, monomials};
@@ -29,6 +30,7 @@ pub struct Terms {
     pub counts_calls: bool,
     /// Whether a call that is not live may use a bound on what it returns.
     pub uses_bounds: bool,
+    pub odds: Odds,
 }
 
 #[derive(Clone, Default)]
@@ -37,9 +39,10 @@ pub struct Line {
     /// What it is handed, where that may be more.
     pub handed: Option<Template>,
     sums: Vec<Template>,
-    /// At a call, `C`, and the sheet that it uses.
+    /// At a call: `C`; the sheet that it uses, with its multiple; and the multiple of each case's odds.
     kept: Template,
-    uses: Option<usize>,
+    uses: Option<(usize, Form)>,
+    weights: Vec<Template>,
 }
 
 /// An account in the making.
@@ -202,7 +205,7 @@ impl<'s> Ledger<'s> {
                 mean
             }
             Kind::Draw(cuts) => self.draw(sheet, at, cuts)?,
-            Kind::Any => self.above(sheet, at, None)?,
+            Kind::Any => self.above(sheet, at, &[])?,
             Kind::Call(callee, images) => self.call(sheet, at, *callee, images)?,
         };
         let amount = left.offset(self.ticks(sheet, at))?;
@@ -223,34 +226,47 @@ impl<'s> Ledger<'s> {
         Ok(self.template(&varying, |_| true))
     }
 
-    /// What each subtree of the node can be handed, besides what the callee's sheet hands back.
-    fn above(&mut self, sheet: usize, at: usize, used: Option<usize>) -> Limited<Template> {
-        let state = self.state(sheet);
-        let (id, node) = (self.sheets[sheet].state, &state.nodes[at]);
-        let used = used.filter(|it| self.sheets[*it].ends.iter().any(|end| !end.is_zero()));
-        if !node.children.iter().any(|child| self.sheets[sheet].matters[*child]) && used.is_none() {
+    /// What each subtree of the node can be handed, besides what a callee hands `back` to it.
+    fn above(&mut self, sheet: usize, at: usize, back: &[Template]) -> Limited<Template> {
+        let (id, state) = (self.sheets[sheet].state, self.state(sheet));
+        let (node, is_bare) = (&state.nodes[at], back.iter().all(Template::is_zero));
+        if is_bare && !node.children.iter().any(|child| self.sheets[sheet].matters[*child]) {
             return Ok(Template::default());
         }
         let possible: Vec<_> =
             node.children.iter().filter(|it| !state.nodes[**it].is_absurd()).collect();
-        if let ([only], None) = (&possible[..], used)
+        if let ([only], true) = (&possible[..], is_bare)
             && self.relevance.at((id, **only)).iter().all(|atom| atom.0 < node.scope)
         {
             return self.need(sheet, **only);
         }
         let kept = self.template_at(sheet, at)?;
         for (case, child) in node.children.iter().enumerate() {
-            let back = match used {
-                Some(used) => self.sheets[used].ends[case].at(&state.images_below(
-                    at,
-                    case,
-                    self.state(used),
-                ))?,
-                None => Template::default(),
-            };
-            self.cover(sheet, *child, back.plus(&kept)?)?;
+            self.cover(sheet, *child, back.get(case).cloned().unwrap_or_default().plus(&kept)?)?;
         }
         Ok(kept)
+    }
+
+    /// The callee's sheet for this call, if it needs one.
+    fn sheet_for(
+        &mut self,
+        sheet: usize,
+        at: usize,
+        callee: StateId,
+        goes_on: bool,
+    ) -> Option<usize> {
+        let (Sheet { state, context, .. }, cases) =
+            (&self.sheets[sheet], self.system.states[callee].cases.len());
+        let tells =
+            goes_on && (cases > 1 || cases == 1 && !self.relevance.of_case(callee, 0).is_empty());
+        let is_within = self.system.component_of(callee) == self.system.component_of(*state);
+        if self.is_live(sheet, at) || *context != LAYER && is_within {
+            return Some(self.sheet(*context, callee, true));
+        }
+        let apart = self.sheets.len() < MOST_APART;
+        let context = if apart { SHARED + 1 + self.sheets.len() } else { SHARED };
+        (self.terms.counts_calls || self.terms.uses_bounds && tells)
+            .then(|| self.sheet(context, callee, tells || !apart))
     }
 
     fn call(
@@ -260,34 +276,41 @@ impl<'s> Ledger<'s> {
         callee: Option<StateId>,
         images: &Images,
     ) -> Limited<Template> {
-        let (id, node) = (self.sheets[sheet].state, &self.state(sheet).nodes[at]);
+        let (state, is_live) = (self.state(sheet), self.is_live(sheet, at));
+        let node = &state.nodes[at];
         let goes_on = node.children.iter().any(|child| self.sheets[sheet].matters[*child]);
-        let used = callee.and_then(|callee| {
-            let cases = self.system.states[callee].cases.len();
-            let tells = goes_on
-                && (cases > 1 || cases == 1 && !self.relevance.of_case(callee, 0).is_empty());
-            let context = self.sheets[sheet].context;
-            let is_within = self.system.component_of(callee) == self.system.component_of(id);
-            if self.is_live(sheet, at) || context != LAYER && is_within {
-                Some(self.sheet(context, callee, true))
-            } else if self.terms.counts_calls || self.terms.uses_bounds && tells {
-                let apart = self.sheets.len() < MOST_APART;
-                Some(self.sheet(
-                    if apart { SHARED + 1 + self.sheets.len() } else { SHARED },
-                    callee,
-                    tells || !apart,
-                ))
-            } else {
-                None
+        let (mut start, mut back) =
+            (Template::default(), vec![Template::default(); node.children.len()]);
+        if let Some(used) = callee.and_then(|callee| self.sheet_for(sheet, at, callee, goes_on)) {
+            let is_own = !is_live
+                && !self.terms.counts_calls
+                && self.sheets[used].context == self.sheets[sheet].context;
+            let multiple = Form::constant(if is_own { magnification(state, at) } else { Num::ONE });
+            start = self.sheets[used].start.at(images)?.times(&multiple)?;
+            for (case, end) in
+                self.sheets[used].ends.iter().enumerate().filter(|it| !it.1.is_zero())
+            {
+                back[case] =
+                    end.at(&state.images_below(at, case, self.state(used)))?.times(&multiple)?;
             }
-        });
-        let kept = self.above(sheet, at, used)?;
+            self.sheets[sheet].lines[at].uses = Some((used, multiple));
+        }
+        let odds = callee
+            .filter(|_| goes_on && !is_live)
+            .map_or(Vec::new(), |it| self.terms.odds.of(it).to_vec());
+        for ((_, p), back) in odds.iter().zip(&mut back) {
+            let weight = self.template_at(sheet, at)?;
+            require(&mut self.program, &node.facts, &weight)?;
+            start.add(p, &weight)?;
+            back.add(&Num::ONE, &weight)?;
+            self.sheets[sheet].lines[at].weights.push(weight);
+        }
+        let kept = self.above(sheet, at, &back)?;
         if !kept.is_zero() {
             require(&mut self.program, &node.facts, &kept)?;
         }
-        let line = &mut self.sheets[sheet].lines[at];
-        (line.kept, line.uses) = (kept.clone(), used);
-        used.map_or(Ok(Template::default()), |used| self.sheets[used].start.at(images))?.plus(&kept)
+        self.sheets[sheet].lines[at].kept = kept.clone();
+        start.plus(&kept)
     }
 
     fn draw(&mut self, sheet: usize, at: usize, cuts: &[Form]) -> Limited<Template> {
@@ -349,10 +372,17 @@ impl<'s> Ledger<'s> {
                         Detail::Sums(vec![Form::ZERO; node.children.len()])
                     }
                     Kind::Draw(_) => Detail::Sums(solve_all(&line.sums)?),
-                    Kind::Call(..) => {
-                        let used = line.uses.filter(|_| !self.is_live(n, at));
-                        let used = used.map(|it| ((first + it as i64) as u32, Form::int(1)));
-                        Detail::Call(line.kept.solved(point)?, used.into_iter().collect())
+                    Kind::Call(callee, _) => {
+                        let own = line.uses.clone().filter(|_| !self.is_live(n, at));
+                        let own =
+                            own.map(|(sheet, multiple)| ((first + sheet as i64) as u32, multiple));
+                        let odds =
+                            callee.iter().flat_map(|it| self.terms.odds.of(*it)).map(|it| it.0);
+                        let used = own.into_iter().chain(odds.zip(solve_all(&line.weights)?));
+                        Detail::Call(
+                            line.kept.solved(point)?,
+                            used.filter(|it| it.1 != Form::ZERO).collect(),
+                        )
                     }
                     _ => Detail::Plain,
                 };
@@ -369,6 +399,21 @@ impl<'s> Ledger<'s> {
         }
         Ok(accounts)
     }
+}
+
+/// How many times over the result of the call counts in what is returned, as in `2 * f ()`.
+fn magnification(state: &State, call: usize) -> Num {
+    let (mut most, mut waiting) = (Num::ONE, state.nodes[call].children.clone());
+    while let Some(at) = waiting.pop() {
+        limits::charge(1);
+        if let Kind::Return(_, images) = &state.nodes[at].kind {
+            let slopes =
+                images.values().filter_map(|it| it.slope(Atom(state.nodes[call].scope, None)));
+            most = slopes.fold(most, Num::max);
+        }
+        waiting.extend(&state.nodes[at].children);
+    }
+    most
 }
 
 /// A `G` with `G(u + 1) − G(u)` equal to the form.

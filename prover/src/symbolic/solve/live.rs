@@ -1,7 +1,9 @@
 //! The calls of one component that no layer has cut yet.
 
+use super::odds::Odds;
 use crate::symbolic::system::{Place, StateId, System, connected_sets};
 use mast_cert::symbolic::{Account, Chance, Layer};
+use mast_syntax::limits::{self, Limited};
 use std::ops::Range;
 
 pub struct Live {
@@ -22,6 +24,8 @@ pub struct Progress {
 pub struct Pools {
     pub bounds: Vec<Account>,
     pub lemmas: Vec<Chance>,
+    /// Which of the bounds are on odds.
+    pub odds: Odds,
 }
 
 impl Pools {
@@ -93,4 +97,9 @@ pub fn place_in(states: &[StateId], state: StateId) -> usize {
 
 pub fn callee_in(system: &System, states: &[StateId], call: Place) -> usize {
     place_in(states, system.node(call).callee().unwrap_or(call.0))
+}
+
+/// Lets a search that takes more than `work` count as one that found nothing.
+pub fn within<T>(work: u64, search: impl FnOnce() -> Limited<Option<T>>) -> Limited<Option<T>> {
+    limits::with_work(work, search).or_else(|_| limits::spend(1).map(|()| None))
 }

@@ -2,9 +2,10 @@
 
 use super::live::Live;
 use crate::symbolic::arithmetic::Facts;
-use crate::symbolic::arithmetic::forms::{FormExt, number};
+use crate::symbolic::arithmetic::forms::{FormExt, floor, number};
 use crate::symbolic::system::{Kind, Place, StateId, System, Unknowns};
 use mast_cert::symbolic::{Form, Luck};
+use mast_syntax::Num;
 use mast_syntax::limits::{self, Limited};
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -44,7 +45,7 @@ pub struct Lemma {
 pub struct Search<'s> {
     system: &'s System,
     live: &'s Live,
-    /// Where no choice leads straight out, the first that is tried is the one at this place from the start, or from the end.
+    /// How many choices to pass over where none leads straight out, and whether to try them backwards.
     habit: (usize, bool),
     pub lemmas: Vec<Lemma>,
     hopeless: Vec<(StateId, Vec<bool>)>,
@@ -192,10 +193,14 @@ impl<'s> Search<'s> {
                 Ok(first.map(|first| parts.into_iter().flatten().fold(first, Part::then)))
             }
             Kind::Coin(_) => {
-                let arms = (0..)
+                let arms = (0..node.children.len() as u32)
                     .zip(&node.children)
                     .map(|(n, child)| (Part::of(Luck::Arm(n)), *child, Vec::new()));
-                self.choose(aim, arms.collect(), further)
+                self.choose(
+                    aim,
+                    if self.habit.1 { arms.rev().collect() } else { arms.collect() },
+                    further,
+                )
             }
             Kind::Draw(cuts) => self.draw(aim, at, cuts, further, splits),
             Kind::Any | Kind::Absurd | Kind::Call(None, _) => {
@@ -220,10 +225,7 @@ impl<'s> Search<'s> {
     ) -> Limited<Option<Part>> {
         for descends in [false, true].into_iter().take(1 + usize::from(aim.descends)) {
             if descends && !choices.is_empty() {
-                let (skipped, backwards) = (self.habit.0 % choices.len(), self.habit.1);
-                if backwards {
-                    choices.reverse();
-                }
+                let skipped = self.habit.0 % choices.len();
                 choices.rotate_left(skipped);
             }
             for (step, child, more) in &choices {
@@ -265,22 +267,33 @@ impl<'s> Search<'s> {
                 doubtful.extend((!facts.entails(&room.opposite()?)?).then_some(room));
                 continue;
             }
-            wholes.push(choice(ends[0].clone(), ends[1].clone(), true)?);
+            // One value of a wide draw has odds that may fade; a whole piece need not.
+            if facts.constant(&cuts[cuts.len() - 1])?.is_none() || room == Form::ZERO {
+                wholes.push(choice(ends[0].clone(), ends[1].clone(), true)?);
+            }
             if room != Form::ZERO {
-                for n in 0..FIRST_VALUES {
+                let last = facts.constant(&room)?.and_then(|it| it.to_i64());
+                for n in (0..FIRST_VALUES).filter(|n| last != Some(*n)) {
                     if facts.entails(&room.offset(-n)?)? {
                         singles.push(choice(ends[0].offset(n)?, ends[0].offset(n + 1)?, false)?);
                     }
                 }
                 singles.push(choice(ends[1].offset(-1)?, ends[1].clone(), false)?);
+                let middle = ends[0].plus(&room.scaled(&Num::ONE.over(&Num::int(2))?)?)?;
+                let middle = Form(middle.varying().to_vec())
+                    .plus(&Form::constant(floor(&middle.constant_term())?))?;
+                if middle.is_integer()
+                    && last.is_none_or(|last| last > 2 * FIRST_VALUES)
+                    && facts.entails(&middle.minus(&ends[0])?)?
+                {
+                    singles.push(choice(middle.clone(), middle.offset(1)?, false)?);
+                }
             }
         }
-        // A descent may need one value, while a whole piece has the better odds.
-        let choices = if aim.descends && !singles.is_empty() && self.habit != (0, false) {
-            singles
-        } else {
-            [wholes, singles].concat()
-        };
+        if self.habit.1 {
+            singles.reverse();
+        }
+        let choices = [wholes, singles].concat();
         if let Some(part) = self.choose(aim, choices, further)? {
             return Ok(Some(part));
         }

@@ -25,7 +25,12 @@ pub fn layer(
         system,
         relevance,
         Some(live),
-        Terms { degree, uses_bounds, ..Terms::default() },
+        Terms {
+            degree,
+            uses_bounds,
+            odds: if uses_bounds { pools.odds.clone() } else { Default::default() },
+            ..Terms::default()
+        },
     );
     for (state, hands_back) in states.iter().zip(are_awaited(system, live, states)) {
         ledger.open(*state, hands_back);

@@ -7,6 +7,7 @@ mod live;
 mod load;
 mod lucky;
 mod mean;
+mod odds;
 mod relevance;
 mod retry;
 mod sure;
@@ -14,47 +15,59 @@ mod sure;
 mod tests;
 
 use super::failure::Failure;
+use super::strategy::Strategy;
 use super::system::{Place, StateId, System};
 pub use bound::{Target, bound};
 pub use diverge::diverge;
-use live::{Live, Pools, Progress};
-use mast_cert::symbolic::{Account, Branch, Chance, Layer, Piece};
+pub use live::Pools;
+use live::{Live, Progress, within};
+use mast_cert::symbolic::{Branch, Layer, Piece};
 use mast_syntax::limits::Limited;
 pub use relevance::Relevance;
 
 /// How many times the trees of a component may be split by a counter that only moves one way.
 const MOST_PHASES: usize = 3;
+/// A quadratic potential is the last resort, and seldom the answer.
+const QUADRATIC_WORK: u64 = 600_000;
 
 /// Bounds and lemmas are numbered as they were found; emitting puts them in their components.
 #[derive(Default)]
 pub struct Arguments {
     /// For each component.
     pub layers: Vec<Vec<Layer>>,
-    pub bounds: Vec<Account>,
-    pub lemmas: Vec<Chance>,
+    pub pools: Pools,
 }
 
 /// Of a component that ends: whether it, or one that it calls, needed a layer with no drift at all.
 pub type Ending = Result<bool, Failure>;
 
-/// Tries to show of each component that it ends. `phases` allows its trees to be split.
-pub fn endings(system: &mut System, phases: bool) -> Limited<(Arguments, Vec<Ending>)> {
+/// Tries to show of each component that it ends. A thorough search may split its trees.
+pub fn endings(system: &mut System, strategy: &Strategy) -> Limited<(Arguments, Vec<Ending>)> {
+    let is_thorough = strategy.is_thorough;
     let (mut pools, mut layers, mut endings) = (Pools::default(), Vec::new(), Vec::<Ending>::new());
     let mut relevance = Relevance::new(system, &[])?;
+    if strategy.weighs_cases && !is_thorough {
+        pools.odds = odds::Odds::find(system, &mut pools.bounds)?;
+    }
     for component in 0..system.components.len() {
         let mut ending = inherited(system, component, &endings);
         let mut found = Vec::new();
-        for phase in 0..=if phases { MOST_PHASES } else { 0 } {
+        for phase in 0..=if is_thorough { MOST_PHASES } else { 0 } {
             let Ok(critical) = &mut ending else { break };
             let (mut live, marks) = (Live::new(system, component), pools.marks());
             found.clear();
-            let Err(stuck) =
-                cut_all(system, &relevance, &mut live, &mut pools, (&mut found, critical))?
+            let Err(stuck) = cut_all(
+                system,
+                (&relevance, is_thorough),
+                &mut live,
+                &mut pools,
+                (&mut found, critical),
+            )?
             else {
                 break;
             };
             pools.truncate(marks);
-            let tests = if phases && phase < MOST_PHASES {
+            let tests = if is_thorough && phase < MOST_PHASES {
                 sure::phase(system, &relevance, &live, &stuck)?
             } else {
                 None
@@ -73,7 +86,7 @@ pub fn endings(system: &mut System, phases: bool) -> Limited<(Arguments, Vec<End
         layers.push(if ending.is_ok() { found } else { Vec::new() });
         endings.push(ending);
     }
-    Ok((Arguments { layers, bounds: pools.bounds, lemmas: pools.lemmas }, endings))
+    Ok((Arguments { layers, pools }, endings))
 }
 
 /// What the components that this one cites make of it.
@@ -97,7 +110,7 @@ fn inherited(system: &System, component: usize, endings: &[Ending]) -> Ending {
 /// Adds layers until no call is live, or returns states for which none was found.
 fn cut_all(
     system: &System,
-    relevance: &Relevance,
+    (relevance, is_thorough): (&Relevance, bool),
     live: &mut Live,
     pools: &mut Pools,
     (layers, critical): (&mut Vec<Layer>, &mut bool),
@@ -109,7 +122,7 @@ fn cut_all(
         }
         let sets = live.connected_sets(system, &states);
         let found = match sets.len() {
-            1 => layer(system, relevance, live, pools, &states)?,
+            1 => layer(system, (relevance, is_thorough), live, pools, &states)?,
             _ => Some(sure::by_order(system, live, &sets)),
         };
         let Some(Progress { layer, cuts, is_critical }) = found else { return Ok(Err(states)) };
@@ -124,7 +137,7 @@ fn cut_all(
 /// The cheapest layer that cuts a call among these states.
 fn layer(
     system: &System,
-    relevance: &Relevance,
+    (relevance, is_thorough): (&Relevance, bool),
     live: &Live,
     pools: &mut Pools,
     states: &[StateId],
@@ -148,5 +161,9 @@ fn layer(
     if has_helpers && let Some(found) = by_mean(1, true, pools)? {
         return Ok(Some(found));
     }
-    if has_atoms { by_mean(2, false, pools) } else { Ok(None) }
+    if has_atoms && is_thorough {
+        within(QUADRATIC_WORK, || by_mean(2, false, pools))
+    } else {
+        Ok(None)
+    }
 }

@@ -1,6 +1,6 @@
 //! Retry layers: each round leaves with odds that do not fade.
 
-use super::live::{Live, Pools, Progress, callee_in, place_in};
+use super::live::{Live, Pools, Progress, callee_in, place_in, within};
 use super::lucky::{Duty, Name, Part, Search};
 use crate::linear::{Domain, Program, Solution};
 use crate::symbolic::arithmetic::forms::monomials;
@@ -12,6 +12,7 @@ use std::collections::BTreeMap;
 
 /// Which way to go on when no outcome leads straight out.
 const HABITS: [(usize, bool); 4] = [(0, false), (0, true), (1, false), (2, false)];
+const SEARCH_WORK: u64 = 300_000;
 const MOST_QUADRATIC_ATOMS: usize = 4;
 
 pub fn layer(
@@ -27,11 +28,15 @@ pub fn layer(
             return Ok(None);
         }
     }
-    let mut tried = Vec::new();
+    let (mut tried, size) = (Vec::new(), system.size(states));
     for habit in HABITS {
         let mut search = Search::new(system, live, habit);
-        if !find_escapes(system, live, states, &mut search)? {
-            return Ok(None);
+        match within(SEARCH_WORK + 400 * size, || {
+            find_escapes(system, live, states, &mut search).map(Some)
+        })? {
+            Some(true) => {}
+            None if !habit.1 => continue,
+            _ => return Ok(None),
         }
         let steps: Vec<_> =
             search.order.iter().map(|name| search.part(*name).steps.clone()).collect();

@@ -12,6 +12,8 @@ pub enum Halt {
     Needs(Need),
     /// The piece of the draw that bound this unknown is to be cut in two.
     Cut(Unknown, Form),
+    /// The test is to be made above the random node at this place.
+    Hoist(usize, Form),
     /// The tests at the start of a function have come to an end.
     Unguarded,
     /// The recursion that this call starts does not unfold to its end.

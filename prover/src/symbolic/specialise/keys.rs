@@ -10,9 +10,6 @@ use indexmap::IndexSet;
 use mast_cert::symbolic::{Form, SortId, Unknown};
 use mast_syntax::{Num, limits};
 
-/// Of one place in the values of one term's states.
-const MOST_CONSTANTS: usize = 32;
-
 #[derive(Clone, Copy, Default)]
 pub struct Keep {
     /// Closures, and all the way down to them.
@@ -27,7 +24,30 @@ pub struct Keep {
 }
 
 /// The constants that have had states of their own, for each place in one variable.
-pub type Seen = Vec<IndexSet<Value>>;
+#[derive(Default)]
+pub struct Seen {
+    places: Vec<IndexSet<Value>>,
+    /// Set when a place turns out to have too many, for all states to be grown again without them.
+    pub has_overflowed: bool,
+}
+
+impl Seen {
+    fn keeps(&mut self, place: usize, constant: &Value, constants: Constants) -> bool {
+        self.places.resize(self.places.len().max(place + 1), IndexSet::new());
+        let before = &mut self.places[place];
+        match constants {
+            Constants::None => false,
+            Constants::Zero => *constant == Form::ZERO.into(),
+            Constants::First(most) if before.len() >= most => before.contains(constant),
+            Constants::Few(most) if before.len() > most => false,
+            Constants::First(most) | Constants::Few(most) => {
+                before.insert(constant.clone());
+                self.has_overflowed |= before.len() > most;
+                before.len() <= most
+            }
+        }
+    }
+}
 
 /// The slots so far, numbered from `first`.
 pub struct Slots {
@@ -89,17 +109,9 @@ impl<'a, 's> Generaliser<'a, 's> {
         *place += 1;
         if keep.constants != Constants::None
             && let Some(constant) = ground(self.scope, value)?
+            && seen.keeps(*place - 1, &constant, keep.constants)
         {
-            seen.resize(seen.len().max(*place), IndexSet::new());
-            let before = &mut seen[*place - 1];
-            let is_kept = match keep.constants {
-                Constants::All => before.len() < MOST_CONSTANTS || before.contains(&constant),
-                _ => constant == Form::ZERO.into(),
-            };
-            if is_kept {
-                before.insert(constant.clone());
-                return Ok(constant);
-            }
+            return Ok(constant);
         }
         let slot = (self.slots.first + self.slots.sorts.len()) as Unknown;
         self.slots.values.push(self.scope.total(self.sorts, value, sort)?);

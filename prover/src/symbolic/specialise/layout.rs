@@ -81,7 +81,7 @@ impl Description {
                 let nearly = |least: Num| least > Num::int(-1);
                 holds = holds
                     && (scope.facts.is_plain(condition)?
-                        || scope.facts.lower_bound(condition)?.is_some_and(nearly));
+                        || scope.facts.quick_bound(condition)?.is_some_and(nearly));
             }
             if holds {
                 return Ok(false);
@@ -91,6 +91,28 @@ impl Description {
         images.extend(inherited.images.clone());
         self.region.absorb(Arrival { facts: scope.facts.clone(), images }, precision)?;
         self.lay_out(sorts, inherited).map(|()| true)
+    }
+
+    /// Describes just these arrivals, if widening has lost something. Returns whether the layout changed.
+    pub fn narrow(
+        &mut self,
+        sorts: &mut Sorts,
+        arrivals: &[&(Rc<Facts>, Vec<Value>)],
+    ) -> Run<bool> {
+        if !self.region.is_widened() || arrivals.is_empty() {
+            return Ok(false);
+        }
+        let arrival = |(facts, values): &&(Rc<Facts>, Vec<Value>)| {
+            Ok(Arrival {
+                facts: facts.clone(),
+                images: sorts.images(self.first, &self.sorts, values)?,
+            })
+        };
+        self.region = self.region.narrowed(arrivals.iter().map(arrival).collect::<Run<_>>()?)?;
+        let old = self.layout.clone();
+        self.lay_out(sorts, &Layout::default())?;
+        Ok(old.slots != self.layout.slots
+            || old.unknowns.hypotheses != self.layout.unknowns.hypotheses)
     }
 
     /// Values for its unknowns, and what must then be shown; `None` if a stride does not fit.

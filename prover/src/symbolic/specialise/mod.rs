@@ -63,10 +63,18 @@ fn explore(
         roots.push((*claim, table.root(sorts, *claim, it)?));
     }
     roots.reverse();
-    while let Some(id) = table.next_stale() {
-        let state = grow::state(sorts, survey, &mut table, id)?;
-        table.entries[id].grown = Some(state);
+    settle(sorts, survey, &mut table)?;
+    if strategy.relations {
+        table.narrow(sorts)?;
+        settle(sorts, survey, &mut table)?;
     }
     let states = table.entries.into_iter().map(|entry| entry.grown).collect();
     Ok((System::ordered(sorts.declarations(), states, roots), claimed))
+}
+
+fn settle(sorts: &mut Sorts, survey: &Survey, table: &mut Table) -> Result<(), Halt> {
+    while let Some(id) = table.next_stale() {
+        table.entries[id].grown = Some(grow::state(sorts, survey, table, id)?);
+    }
+    Ok(())
 }

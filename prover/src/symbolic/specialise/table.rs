@@ -8,6 +8,7 @@ use super::scope::Scope;
 use super::sorts::{Claimed, Sorts};
 use super::survey::Survey;
 use super::value::{Instance, Value};
+use crate::symbolic::arithmetic::Facts;
 use crate::symbolic::describe::Precision;
 use crate::symbolic::failure::Failure;
 use crate::symbolic::strategy::{Constants, Strategy};
@@ -20,8 +21,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-/// Beyond so many states of one term, new ones keep only their closures; and far beyond, there are none.
-const MANY_STATES: [usize; 2] = [48, 400];
+/// Of one term.
 const MOST_STATES: usize = 2_000;
 const MANY_CASES: usize = 12;
 
@@ -65,7 +65,10 @@ pub struct Entry {
     /// By the shape of the result.
     pub cases: IndexMap<Value, Description>,
     results: Keep,
+    seen: Seen,
     citers: BTreeSet<StateId>,
+    /// The states that its latest tree cites, with what is known there and the values of their slots.
+    pub departures: Vec<(StateId, (Rc<Facts>, Vec<Value>))>,
     pub grain: Grain,
     pub grown: Option<State>,
 }
@@ -80,6 +83,8 @@ pub struct Table<'t> {
     /// The variables whose closures nest more deeply from call to call.
     growing: FxHashSet<(TermId, Var)>,
     stale: BTreeSet<StateId>,
+    /// Whether states keep constants that they should not, so that it is best to start from the roots again.
+    is_outdated: bool,
 }
 
 /// Values for the unknowns of a state or a case, and what must be shown of them.
@@ -90,10 +95,25 @@ impl<'t> Table<'t> {
         let precision =
             Precision { relations: strategy.relations, thresholds: survey.thresholds.clone() };
         let (entries, index, counts, seen, growing, stale) = Default::default();
-        Table { strategy, precision, entries, index, counts, seen, growing, stale }
+        Table {
+            strategy,
+            precision,
+            entries,
+            index,
+            counts,
+            seen,
+            growing,
+            stale,
+            is_outdated: false,
+        }
     }
 
     pub fn next_stale(&mut self) -> Option<StateId> {
+        if std::mem::take(&mut self.is_outdated) {
+            self.entries.retain(|entry| entry.description.is_none());
+            (self.index, self.counts) = Default::default();
+            self.stale = (0..self.entries.len()).collect();
+        }
         self.stale.pop_last()
     }
 
@@ -122,8 +142,7 @@ impl<'t> Table<'t> {
                 Keep { closures: true, ..Keep::default() }
             }
             Purpose::Call(..) | Purpose::Join(false) => {
-                let constants =
-                    if strategy.zero_results { Constants::Zero } else { Constants::None };
+                let constants = strategy.results;
                 Keep {
                     closures: true,
                     alternatives: true,
@@ -135,7 +154,7 @@ impl<'t> Table<'t> {
         };
         *self.counts.entry(key.term).or_default() += 1;
         self.index.insert(key.clone(), id);
-        let (layout, cases, citers, grain, grown) = Default::default();
+        let (layout, cases, seen, citers, departures, grain, grown) = Default::default();
         self.entries.push(Entry {
             key,
             slot_sorts,
@@ -144,7 +163,9 @@ impl<'t> Table<'t> {
             layout,
             cases,
             results,
+            seen,
             citers,
+            departures,
             grain,
             grown,
         });
@@ -158,6 +179,30 @@ impl<'t> Table<'t> {
         self.stale.extend(&self.entries[id].citers);
     }
 
+    fn laid_out_anew(&mut self, sorts: &mut Sorts, id: StateId) -> Run<()> {
+        let entry = &mut self.entries[id];
+        entry.layout = entry.description.as_ref().ok_or_else(super::halt::stuck)?.layout.clone();
+        entry.cases.values_mut().try_for_each(|case| case.lay_out(sorts, &entry.layout))?;
+        self.changed(id);
+        Ok(())
+    }
+
+    /// Once nothing is stale, takes back what widening gave up in preconditions, and the trees do not need.
+    pub fn narrow(&mut self, sorts: &mut Sorts) -> Run<()> {
+        let departures: Vec<_> =
+            self.entries.iter().flat_map(|entry| entry.departures.clone()).collect();
+        let mut arrivals = vec![Vec::new(); self.entries.len()];
+        departures.iter().for_each(|(id, arrival)| arrivals[*id].push(arrival));
+        for (id, arrivals) in arrivals.iter().enumerate() {
+            if let Some(description) = &mut self.entries[id].description
+                && description.narrow(sorts, arrivals)?
+            {
+                self.laid_out_anew(sorts, id)?;
+            }
+        }
+        Ok(())
+    }
+
     /// The state that covers the term in this environment, as `citer` sees it.
     pub fn arrive(
         &mut self,
@@ -166,16 +211,17 @@ impl<'t> Table<'t> {
         (term, env): (TermId, &Env),
         purpose: &Purpose,
     ) -> Run<Fitted> {
-        let (mut key, mut slots) = self.key(sorts, scope, (term, env), purpose, true)?;
+        let (mut key, mut slots) = self.key(sorts, scope, (term, env), purpose, (true, false))?;
         if !self.index.contains_key(&key) {
             let count = self.counts.get(&term).copied().unwrap_or(0);
-            let is_crowded =
-                count >= MANY_STATES[usize::from(self.strategy.constants == Constants::All)];
+            let is_crowded = count >= self.strategy.many_states;
             if count >= MOST_STATES {
                 return Err(Failure::TooManyStates.into());
             }
-            if self.notice_growth(sorts, citer, &key)? || is_crowded {
-                (key, slots) = self.key(sorts, scope, (term, env), purpose, !is_crowded)?;
+            self.notice_growth(sorts, citer, &key)?;
+            if is_crowded || key.shapes.iter().any(|(var, _)| self.growing.contains(&(term, *var)))
+            {
+                (key, slots) = self.key(sorts, scope, (term, env), purpose, (!is_crowded, true))?;
             }
         }
         let id = match self.index.get(&key) {
@@ -191,10 +237,9 @@ impl<'t> Table<'t> {
             description.cover(sorts, (scope, &slots.values), &nothing, &self.precision)?;
         let fitted = description.instantiate(sorts, scope, &slots.values, &nothing)?;
         if changed {
-            entry.layout = description.layout.clone();
-            entry.cases.values_mut().try_for_each(|case| case.lay_out(sorts, &entry.layout))?;
-            self.changed(id);
+            self.laid_out_anew(sorts, id)?;
         }
+        self.entries[citer].departures.push((id, (scope.facts.clone(), slots.values)));
         self.entries[id].citers.insert(citer);
         fitted.map(|(values, conditions)| (id, values, conditions)).ok_or_else(super::halt::stuck)
     }
@@ -205,13 +250,13 @@ impl<'t> Table<'t> {
         scope: &Scope,
         (term, env): (TermId, &Env),
         purpose: &Purpose,
-        is_fine: bool,
+        (is_fine, forgets): (bool, bool),
     ) -> Run<(Key, Slots)> {
         let vars = sorts.free.of_term(&sorts.source.program, term)?;
         let (mut generaliser, mut shapes) = (Generaliser::new(sorts, scope, 0), Vec::new());
         for var in vars.iter().copied() {
             let keep = Keep {
-                closures: !self.growing.contains(&(term, var)),
+                closures: !(forgets && self.growing.contains(&(term, var))),
                 alternatives: is_fine,
                 head: false,
                 opens: *purpose != Purpose::Total,
@@ -222,6 +267,7 @@ impl<'t> Table<'t> {
                 self.seen.entry((term, var)).or_default(),
             );
             shapes.push((var, generaliser.shape(env.lookup(var)?, sort, keep, seen)?));
+            self.is_outdated |= std::mem::take(&mut seen.has_overflowed);
         }
         let purpose = match purpose {
             Purpose::Call(inside, _) if !is_fine => Purpose::Call(*inside, Vec::new()),
@@ -231,8 +277,7 @@ impl<'t> Table<'t> {
     }
 
     /// Marks each variable that holds more closures than it did, twice over, on the way to this key.
-    fn notice_growth(&mut self, sorts: &mut Sorts, citer: StateId, key: &Key) -> Run<bool> {
-        let mut noticed = false;
+    fn notice_growth(&mut self, sorts: &mut Sorts, citer: StateId, key: &Key) -> Run<()> {
         for (n, (var, shape)) in key.shapes.iter().enumerate() {
             let (mut size, mut falls) = (shape.closures()?, 0);
             let mut above = Some(citer).filter(|_| size >= 2);
@@ -252,10 +297,10 @@ impl<'t> Table<'t> {
                 {
                     return Err(sorts.found_family(sort));
                 }
-                noticed |= self.growing.insert((key.term, *var));
+                self.growing.insert((key.term, *var));
             }
         }
-        Ok(noticed)
+        Ok(())
     }
 
     /// The case that covers this result. `layout` is the state's, as it was when its tree was begun.
@@ -276,7 +321,7 @@ impl<'t> Table<'t> {
             scope.establish(&form.offset(-1)?)?;
         }
         let mut generaliser = Generaliser::new(sorts, scope, entry.slot_sorts.len());
-        let shape = generaliser.shape(result, sort, entry.results, &mut Seen::new())?;
+        let shape = generaliser.shape(result, sort, entry.results, &mut entry.seen)?;
         let slots = generaliser.slots;
         if !entry.cases.contains_key(&shape) {
             if entry.cases.len() >= MANY_CASES {
@@ -289,7 +334,7 @@ impl<'t> Table<'t> {
             let is_chosen =
                 !sorts.has_one_constructor(sort) && matches!(shape, Value::Construct(..));
             let selective = is_chosen
-                || entry.results.constants == Constants::Zero
+                || entry.results.constants != Constants::None
                 || shape.parts().iter().any(|it| it.head().is_some());
             entry.cases.insert(
                 shape.clone(),

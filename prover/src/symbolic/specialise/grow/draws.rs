@@ -13,7 +13,6 @@ const EVEN_PIECES: i64 = 8;
 
 impl Grower<'_, '_, '_> {
     pub(super) fn draw(&mut self, path: &Path, bound: Form) -> Run<()> {
-        path.leave_guard()?;
         let (width, drawn) =
             (path.scope.facts.constant(&bound)?, path.scope.sorts.len() as Unknown);
         let inner = if path.cuts.is_empty() {
@@ -39,7 +38,7 @@ impl Grower<'_, '_, '_> {
                         if !path.scope.facts.entails(&gap)? {
                             self.nodes.truncate(at);
                             let test = path.scope.facts.reduce(&gap)?.tightened()?;
-                            return self.split(
+                            return self.test(
                                 &Path { cuts: cuts[1..cuts.len() - 1].to_vec(), ..path.clone() },
                                 test,
                             );
@@ -81,7 +80,7 @@ impl Grower<'_, '_, '_> {
 }
 
 /// Halts, for the draw to be cut, if that is the better way to decide a reduced test.
-pub(super) fn cut_for(path: &Path, test: &Form, operands: &[Form]) -> Run<()> {
+pub(super) fn cut_for(path: &Path, test: &Form, operands: &[Form], always: bool) -> Run<()> {
     let Some(newest) = test.atoms().map(|atom| atom.0).max() else { return Ok(()) };
     let Some(piece) = path.pieces.iter().find(|piece| piece.drawn == newest) else { return Ok(()) };
     let drawn = number(newest);
@@ -92,7 +91,7 @@ pub(super) fn cut_for(path: &Path, test: &Form, operands: &[Form]) -> Run<()> {
     };
     // A step of a walk is also tested, after it is taken; a cut there would only raise the degree.
     let is_compared = operands.iter().any(|it| it.varying() == drawn.varying());
-    if piece.is_fixed && !is_compared && cut.as_constant().is_none() {
+    if !always && piece.is_fixed && !is_compared && cut.as_constant().is_none() {
         return Ok(());
     }
     let [low, high] = &piece.ends;

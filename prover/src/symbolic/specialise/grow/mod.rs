@@ -62,11 +62,14 @@ struct Path {
     answers: Vec<bool>,
     ticks: u32,
     site: TermId,
+    has_moved: bool,
     /// Set if the term in focus is to cite a state.
     citing: Option<Purpose>,
     guard: Option<Guard>,
     unfolding: List<Unfolding>,
     pieces: List<Piece>,
+    /// Each random node above, with what is known there, if tests are to be made before them.
+    random: List<(usize, Scope)>,
     /// For the draw in focus.
     cuts: Vec<Form>,
 }
@@ -83,6 +86,7 @@ struct Grower<'a, 's, 't> {
 
 pub fn state(sorts: &mut Sorts, survey: &Survey, table: &mut Table, id: StateId) -> Run<State> {
     loop {
+        table.entries[id].departures.clear();
         let (layout, grain) = (table.entries[id].layout.clone(), table.entries[id].grain.clone());
         let outcome =
             Grower { sorts, survey, table, id, layout, grain, nodes: Vec::new() }.finish();
@@ -103,6 +107,7 @@ impl Path {
             Path { scope, fresh, steps: 0, answers: Vec::new(), ticks: 0, ..self.clone() };
         if let Some(focus) = focus {
             (path.focus, path.citing, path.cuts) = (focus, None, Vec::new());
+            path.has_moved = true;
         }
         Ok(path)
     }
@@ -125,7 +130,7 @@ impl Grower<'_, '_, '_> {
             facts: layout.facts.clone(),
             ..Scope::default()
         };
-        let (waiting, steps, answers, ticks, citing, guard, unfolding, pieces, cuts) =
+        let (waiting, steps, answers, ticks, citing, guard, unfolding, pieces, random, cuts) =
             Default::default();
         let (focus, fresh) =
             (Focus::Term(term, Env::new(key.instance).bind(values)), layout.unknowns.clone());
@@ -138,10 +143,12 @@ impl Grower<'_, '_, '_> {
             answers,
             ticks,
             site: term,
+            has_moved: false,
             citing,
             guard,
             unfolding,
             pieces,
+            random,
             cuts,
         };
         self.subtree(path)?;
@@ -264,7 +271,17 @@ impl Grower<'_, '_, '_> {
             return self.cite(path, term, &env, &purpose).map(|()| false);
         }
         let mut step = Step { sorts: self.sorts, scope: &path.scope, outcomes: Vec::new() };
-        let (next, outcomes) = (step.take(term, &env)?, step.outcomes);
+        let (next, outcomes) = (step.take(term, &env), step.outcomes);
+        let next = match next {
+            // A closure of a family may apply another without end, with no named function between.
+            Err(Halt::Needs(Need::Open(it)))
+                if path.has_moved && self.sorts.is_family(path.scope.sorts[it as usize]) =>
+            {
+                path.citing = Some(Purpose::Join(false));
+                return Ok(true);
+            }
+            next => next?,
+        };
         path.focus = match (next, self.sorts.source.program.term(term)) {
             (Next::To(focus), _) => focus,
             (Next::Bound(bound), Term::Let(var, _, body)) => {
@@ -275,8 +292,12 @@ impl Grower<'_, '_, '_> {
             (Next::Called(function, arguments, inner), _) => {
                 self.enter(path, term, function, (&arguments, inner))?
             }
-            (Next::Coin, Term::Choice(arms)) => return self.coin(path, arms, &env).map(|()| false),
-            (Next::Draw(bound), _) => return self.draw(path, bound).map(|()| false),
+            (Next::Coin, Term::Choice(arms)) => {
+                return self.random(path, |this, path| this.coin(path, arms, &env)).map(|()| false);
+            }
+            (Next::Draw(bound), _) => {
+                return self.random(path, |this, path| this.draw(path, bound)).map(|()| false);
+            }
             (Next::Divide(a, d, positive), Term::Operate(op, ..)) => {
                 let natural =
                     self.sorts.of_term(term, env.instance)? == self.sorts.add(Sort::Nat)?;
@@ -287,7 +308,7 @@ impl Grower<'_, '_, '_> {
             }
             _ => return Err(stuck()),
         };
-        path.steps += 1;
+        (path.steps, path.has_moved) = (path.steps + 1, true);
         path.answers.extend(outcomes.iter().filter(|it| it.1).map(|it| it.0));
         path.guard
             .iter_mut()
@@ -299,11 +320,47 @@ impl Grower<'_, '_, '_> {
         match need {
             Need::Test(test, operands) => {
                 let test = path.scope.facts.reduce(&test)?.tightened()?;
-                draws::cut_for(path, &test, &operands)?;
-                self.split(path, test)
+                draws::cut_for(path, &test, &operands, self.hoists())?;
+                self.test(path, test)
             }
             Need::Open(unknown) => self.open(path, unknown),
             Need::Forget(closure, sort) => self.forget(path, closure, sort),
+        }
+    }
+
+    fn hoists(&self) -> bool {
+        self.table.strategy.hoists && self.grain.coarseness < NO_ENUMERATION
+    }
+
+    /// Splits as early as it can, for then what is drawn after the test cannot sway it.
+    fn test(&mut self, path: &Path, test: Form) -> Run<()> {
+        let is_known = |(_, scope): &&(usize, Scope)| {
+            test.atoms().all(|it| (it.0 as usize) < scope.sorts.len())
+        };
+        match path.random.iter().take_while(is_known).last() {
+            Some((at, scope))
+                if !scope.facts.entails(&test)? && !scope.facts.entails(&test.opposite()?)? =>
+            {
+                Err(Halt::Hoist(*at, test))
+            }
+            _ => self.split(path, test),
+        }
+    }
+
+    /// Makes the random node that `make` makes, below any test that is hoisted above it.
+    fn random(&mut self, path: &Path, make: impl FnOnce(&mut Self, &Path) -> Run<()>) -> Run<()> {
+        path.leave_guard()?;
+        if !self.hoists() {
+            return make(self, path);
+        }
+        let (at, mut inner) = (self.nodes.len(), path.clone());
+        inner.random.push_front_mut((at, path.scope.clone()));
+        match make(self, &inner) {
+            Err(Halt::Hoist(above, test)) if above == at => {
+                self.nodes.truncate(at);
+                self.split(path, test)
+            }
+            other => other,
         }
     }
 
@@ -316,7 +373,6 @@ impl Grower<'_, '_, '_> {
     }
 
     fn coin(&mut self, path: &Path, arms: &[(Num, TermId)], env: &Env) -> Run<()> {
-        path.leave_guard()?;
         let at = self.push(
             path,
             Branch::Coin,
