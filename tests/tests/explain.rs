@@ -7,6 +7,19 @@ const WALK: &str = "def walk n = match n { 0 -> 0 | S m -> walk m (+)[3/4] walk 
 def main = walk 3";
 const TREE: &str = "data Tree = Leaf | Node Tree Tree
 def grow () = Leaf (+) Node (grow ()) (grow ())";
+/// The typing rules prove none of these, or say nothing of them.
+const SYMBOLIC: &str = "data Tree = Leaf | Node Tree Tree
+def heads i n = if i < n then heads (i + 1) n + (0 (+) 1) else 0
+def climb n = if uniform (n + 2) == 0 then n else climb (n + 1)
+private def bits k = if k == 0 then 0 else 2 * bits (k - 1) + (0 (+) 1)
+def below k n = let x = bits k in if x <= n then x else below k n
+private def leaves t = match t { Leaf -> 1 | Node left right -> leaves left + leaves right }
+@calls heads 0 n <= n + 1
+@ends leaves t
+private def tries () = 1 (+) 1 + tries ()
+@mean tries () <= 2
+private def up n = if n == 0 then 0 else up (n + 1) (+)[2/3] up (n - 1)
+@diverges up 1";
 /// Everything here means something to HTML, LaTeX, Graphviz or a terminal.
 const AWKWARD_NAME: &str = "<b id=x>&amp;\"\\N%$#^~{`\u{1b}.mast";
 const AWKWARD: &str =
@@ -27,7 +40,7 @@ fn explained(name: &str, source: &str, format: &str) -> String {
 fn samples() -> Vec<(&'static str, String)> {
     let corpus = sources("corpus").into_iter().step_by(16).map(|(_, text)| text);
     let large = [shapes::lets(300), shapes::arms(300), shapes::chain_of_defs(40)];
-    let plain = [WALK, TREE].map(String::from).into_iter().chain(corpus).chain(large);
+    let plain = [WALK, TREE, SYMBOLIC].map(String::from).into_iter().chain(corpus).chain(large);
     plain.map(|text| ("a.mast", text)).chain([(AWKWARD_NAME, AWKWARD.into())]).collect()
 }
 
@@ -35,6 +48,103 @@ fn samples() -> Vec<(&'static str, String)> {
 fn text_shows_the_derivation_and_the_witnesses() {
     insta::assert_snapshot!("walk", explained("walk.mast", WALK, "text"));
     insta::assert_snapshot!("tree", explained("tree.mast", TREE, "text"));
+}
+
+/// Without indentation, or the gaps between columns.
+fn lines_of(claim: &str) -> String {
+    let scratch = Scratch::with("a.mast", SYMBOLIC);
+    scratch.prove(&["--rules", "symbolic", "a.mast"]).exits(0);
+    let shown = scratch.prove(&["explain", "a.mast", claim]).exits(0).out;
+    shown.lines().map(|line| line.split_whitespace().collect::<Vec<_>>().join(" ") + "\n").collect()
+}
+
+#[test]
+fn a_symbolic_proof_is_told_in_the_names_of_the_source() {
+    for (claim, parts) in [
+        (
+            "heads",
+            &[
+                "Loop S",
+                "if i < n:\ncalls heads (i + 1) n, and gets r",
+                "heads (i + 1) n -1\n",
+                "calls is at most n + 1",
+            ][..],
+        ),
+        (
+            "climb",
+            &[
+                "with probability 1 / (n + 2), draws u below n + 2, and u == 0: returns n",
+                "always 0\n",
+            ],
+        ),
+        ("below", &["a retry", "if x <= n: returns x", "a lucky run returns only 0"]),
+        (
+            "leaves",
+            &[
+                "size (Node a b) = 1 + size a + size b",
+                "if t is Node left right:",
+                "leaves left -size right - 1",
+            ],
+        ),
+        (
+            "tries",
+            &[
+                "@mean tries () <= 2\n",
+                "the expected result is at most 2",
+                "the result r is worth r",
+            ],
+        ),
+        (
+            "up",
+            &[
+                "@diverges up 1\n",
+                "the probability that it returns is at most",
+                ")^n\n",
+                "n == 0 0\n",
+            ],
+        ),
+    ] {
+        let shown = lines_of(claim);
+        assert!(parts.iter().all(|part| shown.contains(part)), "{shown}");
+        assert_eq!(shown.contains("climb"), claim == "climb", "{shown}");
+    }
+}
+
+#[test]
+fn the_drift_is_the_expected_change_of_the_potential() {
+    for (down, up) in [(1, 1), (2, 1), (9, 4)] {
+        let source = format!(
+            "def w n = if n == 0 then 0 else choose {{ {down} -> w (n - 1) | {up} -> w (n + 1) }}"
+        );
+        let scratch = Scratch::with("a.mast", source);
+        scratch.prove(&["--rules", "symbolic", "a.mast"]).exits(0);
+        let shown = scratch.prove(&["explain", "a.mast"]).exits(0).out;
+        let after =
+            |mark: &str| shown.split_once(mark).unwrap().1.split_whitespace().next().unwrap();
+        let number = |text: &str| match text.split_once('/') {
+            Some((top, bottom)) => top.parse::<f64>().unwrap() / bottom.parse::<f64>().unwrap(),
+            None if text == "n" => 1.0,
+            None => text.parse().unwrap(),
+        };
+        let (slope, drift) = (number(after("potential of S0: ")), number(after("n >= 1  ")));
+        assert!(
+            (drift - slope * f64::from(up - down) / f64::from(up + down)).abs() < 1e-9,
+            "{shown}"
+        );
+    }
+}
+
+#[test]
+fn every_format_tells_a_symbolic_proof() {
+    let scratch = proved("a.mast", SYMBOLIC);
+    for format in FORMATS {
+        let shown = scratch.prove(&["explain", "a.mast", "--format", format]).exits(0).out;
+        for part in ["Loop S", "invariant: ", "potential of S", "drift", "climb (n + 1)", "Bound 0"]
+        {
+            assert!(shown.contains(part), "{format} lacks `{part}`");
+        }
+        assert!(!shown.contains("@diverges up 1</code> ends"));
+    }
 }
 
 #[test]
@@ -45,6 +155,7 @@ fn every_step_of_every_corpus_certificate_is_shown() {
         let bytes = std::fs::read(path.with_extension("mast.cert")).unwrap();
         let steps = mast_cert::decode(&bytes).unwrap().steps.len();
         assert_eq!(shown.matches('⊢').count(), steps, "{}", path.display());
+        assert!(!shown.contains("too large to show"), "{}", path.display());
     }
 }
 
@@ -111,7 +222,7 @@ fn graphviz_draws_names_as_they_are() {
         let scratch = Scratch::with("proof.dot", explained(name, &source, "dot"));
         let ran = Ran::from(dot.arg("-Tsvg").arg(scratch.path("proof.dot")).output().unwrap());
         let svg = ran.exits(0).out;
-        assert!(svg.contains('⊢'));
+        assert!(svg.contains('⊢') || svg.contains("Lemma"));
         if name == AWKWARD_NAME {
             assert!(
                 svg.contains("&lt;b id=x&gt;&amp;amp;&quot;\\N%") && svg.contains("散歩_é"),

@@ -13,13 +13,18 @@ struct Bounds {
     high: Option<Num>,
 }
 
-/// Each form without its constant and with its first coefficient positive, and its best bounds.
-fn bounds<'f>(forms: impl IntoIterator<Item = &'f Form>) -> Limited<IndexMap<Form, Bounds>> {
+/// Each form without its constant and with its subject positive, and its best bounds. The subject
+/// is the latest unknown that is not the state's own, or else the first.
+fn bounds<'f>(
+    forms: impl IntoIterator<Item = &'f Form>,
+    names: &Names,
+) -> Limited<IndexMap<Form, Bounds>> {
     let mut all = IndexMap::<Form, Bounds>::new();
     for form in forms {
         let (constant, rest): (Vec<_>, _) = form.0.iter().cloned().partition(|it| it.0.is_empty());
         let (constant, rest) = (constant.first().map_or(Num::ZERO, |it| it.1.clone()), Form(rest));
-        if rest.0.first().is_some_and(|term| term.1 < Num::ZERO) {
+        let latest = rest.0.last().filter(|term| term.0[0].0.0 as usize >= names.own);
+        if latest.or(rest.0.first()).is_some_and(|term| term.1 < Num::ZERO) {
             let high = &mut all.entry(Form::ZERO.minus(&rest)?).or_default().high;
             *high = high.take().into_iter().chain([constant]).min();
         } else {
@@ -38,7 +43,7 @@ impl Notation<'_> {
         names: &Names,
     ) -> Limited<String> {
         let mut all = Vec::new();
-        for (form, bounds) in bounds(forms)? {
+        for (form, bounds) in bounds(forms, names)? {
             all.extend(self.bounded(&form, bounds, names)?);
         }
         Ok(joined(all, ", "))

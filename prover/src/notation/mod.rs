@@ -6,19 +6,20 @@ mod measures;
 mod names;
 mod values;
 
-pub use names::{Names, bare_unknown};
+pub use names::{Names, bare_unknown, unknown_in};
 
 use mast_cert::symbolic::{Measure, Sort};
 use mast_syntax::term::{Named, TermId, Var};
 use mast_syntax::text::printable;
 use mast_syntax::{Source, Span};
 use mast_verify::symbolic::free::FreeVariables;
-use rustc_hash::FxHashMap;
 use std::cell::RefCell;
+use std::collections::BTreeMap;
 
 /// In characters. What is longer is cut with `…`.
 const LONGEST_QUOTE: usize = 36;
 const LONGEST_TEXT: usize = 240;
+const MOST_SIBLINGS: usize = 1_000;
 
 pub struct Notation<'a> {
     source: &'a Source,
@@ -27,7 +28,7 @@ pub struct Notation<'a> {
     measures: &'a [Measure],
     measure_names: Vec<String>,
     /// The function that each term is the body of.
-    bodies: FxHashMap<TermId, Named>,
+    bodies: BTreeMap<TermId, Named>,
     free: RefCell<FreeVariables>,
 }
 
@@ -51,12 +52,25 @@ impl<'a> Notation<'a> {
         Some(name).filter(|name| !name.is_empty() && name != "_")
     }
 
-    /// The name of the function whose body this is, or else the term as it is written.
-    pub fn term(&self, term: TermId) -> String {
-        match self.bodies.get(&term).map(|named| &self.source.program.member(*named).name) {
-            Some(name) if !name.is_empty() => clipped(name, LONGEST_QUOTE),
-            _ => format!("`{}`", quote(self.text, self.source.program.span(term))),
-        }
+    pub fn is_body(&self, term: TermId) -> bool {
+        self.bodies.contains_key(&term)
+    }
+
+    /// The name of the innermost function that the term is the body of, or lies in.
+    pub fn function(&self, term: TermId) -> String {
+        let program = &self.source.program;
+        let (def, span) = (
+            &program.defs[program.defs.partition_point(|def| def.terms.end <= term)],
+            program.span(term),
+        );
+        let holds = |body: &TermId| {
+            program.span(*body).start <= span.start && span.end <= program.span(*body).end
+        };
+        // A term comes after its parts.
+        let around =
+            self.bodies.range(term..def.terms.end).take(MOST_SIBLINGS).find(|it| holds(it.0));
+        let named = around.map_or(Named(def.group, 0), |(_, named)| *named);
+        clipped(&program.member(named).name, LONGEST_QUOTE)
     }
 }
 

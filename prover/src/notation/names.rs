@@ -9,6 +9,8 @@ use rustc_hash::FxHashMap;
 #[derive(Clone, Default)]
 pub struct Names {
     unknowns: Vec<Entry>,
+    /// How many of them are a state's own.
+    pub(super) own: usize,
     /// How many unknowns in scope wished for each name.
     wishes: FxHashMap<String, usize>,
 }
@@ -41,7 +43,7 @@ impl Names {
         self.unknowns[unknown as usize].sort
     }
 
-    pub(super) fn may_be_negative(&self, Atom(unknown, _): Atom) -> bool {
+    pub fn may_be_negative(&self, Atom(unknown, _): Atom) -> bool {
         self.unknowns.get(unknown as usize).is_none_or(|it| it.signed)
     }
 }
@@ -52,7 +54,7 @@ pub fn bare_unknown(form: &Form) -> Option<Unknown> {
     (*form == Form::atom(Atom(unknown, None))).then_some(unknown)
 }
 
-fn unknown_in(piece: &Piece) -> Option<Unknown> {
+pub fn unknown_in(piece: &Piece) -> Option<Unknown> {
     match piece {
         Piece::Unknown(unknown) => Some(*unknown),
         Piece::Number(form) => bare_unknown(form),
@@ -105,7 +107,7 @@ impl Notation<'_> {
             let wish = wishes.remove(&unknown).or_else(|| self.variable(later(unknown)?));
             self.bind(&mut names, *sort, wish.as_deref().unwrap_or(self.usual_name(*sort)));
         }
-        names
+        Names { own: sorts.len(), ..names }
     }
 
     /// Adds each variable that a closure in the value keeps, with the pieces from its value on.

@@ -25,21 +25,32 @@ impl Notation<'_> {
         clipped(&self.whole(value, names).0, LONGEST_TEXT)
     }
 
-    /// The body of a function as a call of it. Any other term is quoted. Variables that do not go
-    /// by their own names follow after `with`.
+    /// The body of a function as a call of it. Any other term is quoted.
     pub fn place(&self, term: TermId, variables: &[(Var, Value)], names: &Names) -> String {
-        let member = self.bodies.get(&term).map(|named| self.source.program.member(*named));
-        let parameters =
-            member.filter(|it| !it.name.is_empty()).map_or(&[][..], |it| &it.parameters);
+        let program = &self.source.program;
+        let Some(parameters) = self.bodies.get(&term).map(|it| &program.member(*it).parameters)
+        else {
+            let (code, values) =
+                (quote(self.text, program.span(term)), self.values(variables.iter(), names));
+            return clipped(&format!("`{code}` in {}{values}", self.function(term)), LONGEST_TEXT);
+        };
         let arguments = parameters.iter().map(|parameter| {
             let given = variables.iter().find(|(var, _)| var == parameter);
             given.map_or("_".into(), |(_, value)| self.whole(value, names).as_argument())
         });
-        let call = joined([self.term(term)].into_iter().chain(arguments), " ");
+        let call = joined([self.function(term)].into_iter().chain(arguments), " ");
         let others =
             variables.iter().take(MOST_PIECES).filter(|(var, _)| !parameters.contains(var));
-        let others = others.map(|(var, value)| (*var, self.whole(value, names)));
-        clipped(&(call + &self.with(others)), LONGEST_TEXT)
+        clipped(&(call + &self.values(others, names)), LONGEST_TEXT)
+    }
+
+    /// Such as ` with i = i + 1`, for the variables that do not go by their own names.
+    pub fn values<'v>(
+        &self,
+        variables: impl Iterator<Item = &'v (Var, Value)>,
+        names: &Names,
+    ) -> String {
+        self.with(variables.map(|(var, value)| (*var, self.whole(value, names))))
     }
 
     fn with(&self, variables: impl Iterator<Item = (Var, Written)>) -> String {

@@ -3,6 +3,7 @@
 //! An account may hand a subtree more than it uses, so the drift is worked out from the leaves up.
 //! Where that gives no form, the account's own amount stands in, and the drift is an upper bound.
 
+use super::algebra::{put, quotient};
 use super::part::{Guards, Part};
 use super::scene::Scene;
 use crate::notation::Names;
@@ -74,9 +75,11 @@ impl Ledger<'_, '_, '_> {
         let start =
             self.account.2.minus(&Form::combination(above.iter().map(|it| (Num::ONE, it)))?)?;
         let row = |Need { conditions, amount, exact }| {
-            let drift = guards.simplify(amount.minus(&start.times(&scale)?)?)?;
-            let drift = match multiple(&drift, &scale)? {
-                Some(constant) => constant.to_string(),
+            let simplify = |form| guards.simplify(form, &conditions, names);
+            let (drift, scale) =
+                (simplify(amount.minus(&start.times(&scale)?)?)?, simplify(scale.clone())?);
+            let drift = match quotient(&drift, &scale)? {
+                Some(drift) => self.scene.replay.notation.form(&drift, names),
                 None => self.scene.replay.notation.ratio(&drift, &scale, names),
             };
             let when =
@@ -162,11 +165,7 @@ impl Ledger<'_, '_, '_> {
     /// `None` if the mean is no form.
     fn draw(&self, at: usize, cuts: &[Form]) -> Checked<Option<Need>> {
         let (total, bound) = (self.total(at, cuts)?, &cuts[cuts.len() - 1]);
-        let mean = match bound.as_constant() {
-            Some(count) => Some(Form::combination([(Num::ONE.over(&count)?, &total.amount)])?),
-            None => multiple(&total.amount, bound)?.map(Form::constant),
-        };
-        Ok(mean.map(|amount| Need { amount, ..total }))
+        Ok(quotient(&total.amount, bound)?.map(|amount| Need { amount, ..total }))
     }
 
     /// The sum over all the values of a draw.
@@ -176,9 +175,7 @@ impl Ledger<'_, '_, '_> {
         };
         let (drawn, mut total) = (Atom(self.scene.scopes[at] as u32, None), exactly(Form::ZERO));
         let put = |form: &Form, value: &Form| {
-            let image =
-                |atom| Checked::Ok(if atom == drawn { value.clone() } else { Form::atom(atom) });
-            Checked::Ok(form.substitute(image)?.ok_or("an exponent is linear")?)
+            Checked::Ok(put(form, drawn, value)?.ok_or("an exponent is linear")?)
         };
         for ((child, sum), ends) in
             self.scene.point(at).children.iter().zip(sums).zip(cuts.windows(2))
@@ -230,13 +227,4 @@ impl Ledger<'_, '_, '_> {
         let rest = rest.unwrap_or(Need { exact: false, ..exactly(kept.clone()) });
         Ok(Need { amount: rest.amount.plus(&worth(values, None)?)?, ..rest })
     }
-}
-
-/// The constant `k` with `form = k·unit`, if there is one.
-fn multiple(form: &Form, unit: &Form) -> Checked<Option<Num>> {
-    let (Some((_, a)), Some((_, b))) = (form.0.last(), unit.0.last()) else {
-        return Ok(Some(Num::ZERO));
-    };
-    let k = a.over(b)?;
-    Ok((Form::combination([(k.clone(), unit)])? == *form).then_some(k))
 }

@@ -1,24 +1,29 @@
 //! A symbolic proof as a person would write it: each loop with its invariant, its potential and
 //! its drift. Each component of the certificate becomes a lemma.
 
+mod algebra;
 mod component;
 mod drift;
+mod layers;
 mod part;
 mod replay;
 mod round;
 mod scene;
+mod telling;
 
 use super::Lemma;
 use super::argument::{Argument, Line};
 use crate::notation::{Names, Notation, clipped, joined};
-use component::{Counts, Telling};
-use mast_cert::symbolic::{Branch, Component, Form, Root, Symbolic};
+use mast_cert::symbolic::{Branch, Component, Form, Symbolic};
 use mast_syntax::Source;
 use mast_syntax::call_claim::Promise;
 use mast_verify::symbolic::goal::Goal;
 use mast_verify::symbolic::{self, Checked, free::FreeVariables};
+use num_rational::BigRational;
+use num_traits::ToPrimitive;
 use replay::Replay;
 use std::cell::RefCell;
+use telling::{Counts, Telling};
 
 pub struct Teller<'a> {
     text: &'a str,
@@ -56,9 +61,15 @@ impl<'a> Teller<'a> {
         };
 
         let mut needed = vec![false; part.2.len()];
+        let mut reasons = crate::reason::of_parts(std::slice::from_ref(part));
         for (root, start) in part.3.iter().zip(starts).filter(|it| wanted(it.0.0 as usize)) {
-            let (component, reason) =
-                (replay.state(root.1.0).component, reason(&replay, source, root, start)?);
+            let reason = match root.2.zip(start) {
+                Some((bound, start)) => {
+                    format!("{}, by bound {bound}", bounded(&replay, source, root.0, &start)?)
+                }
+                None => reasons.remove(&root.0).unwrap_or_default(),
+            };
+            let component = replay.state(root.1.0).component;
             needed[component] = true;
             self.proofs.push((root.0 as usize, (reason, self.next_lemma + component)));
         }
@@ -75,7 +86,7 @@ impl<'a> Teller<'a> {
                 let told =
                     told.unwrap_or_else(|_| vec![Argument::saying("It is too large to show")]);
                 let mut names: Vec<_> =
-                    component.0.iter().map(|it| replay.notation.term(it.0)).collect();
+                    component.0.iter().map(|it| replay.notation.function(it.0)).collect();
                 names.dedup();
                 let (names, arguments) =
                     (clipped(&joined(names, ", "), 60), measures.take().into_iter().chain(told));
@@ -110,16 +121,8 @@ fn measures(replay: &Replay, part: &Symbolic) -> Option<Argument> {
 }
 
 /// `start` is the amount that the claim's bound starts with.
-fn reason(
-    replay: &Replay,
-    source: &Source,
-    Root(claim, cited, bound): &Root,
-    start: Option<Form>,
-) -> Checked<String> {
-    let (Some(bound), Some(start)) = (bound, start) else {
-        return Ok(format!("it is an instance of {}, which ends", replay.label(cited.0)));
-    };
-    let goal = Goal::of(source, *claim, &mut replay.logic.borrow_mut().sorts)?;
+fn bounded(replay: &Replay, source: &Source, claim: u32, start: &Form) -> Checked<String> {
+    let goal = Goal::of(source, claim, &mut replay.logic.borrow_mut().sorts)?;
     let (notation, mut names) = (&replay.notation, Names::default());
     for (var, sort) in source.program.member(goal.function).parameters.iter().zip(&goal.parameters)
     {
@@ -130,5 +133,8 @@ fn reason(
         Some(Promise::Mean(_)) => "it ends, and the expected result is",
         _ => "the probability that it returns is",
     };
-    Ok(format!("{what} at most {}, by bound {bound}", notation.form(&start, &names)))
+    let long = start.as_constant().map(|it| it.parts()).filter(|(_, bottom)| bottom.bits() > 10);
+    let rounded = long.and_then(|(top, bottom)| BigRational::new(top, bottom).to_f64());
+    let rounded = rounded.map(|it| format!(" (about {it:.6})")).unwrap_or_default();
+    Ok(format!("{what} at most {}{rounded}", notation.form(start, &names)))
 }

@@ -1,10 +1,13 @@
 //! A tree or a lucky part of it, and the regions into which its tests divide it.
 
+use super::algebra::put;
 use super::scene::Scene;
 use crate::notation::{Names, joined};
-use mast_cert::symbolic::{Atom, Branch, Form, Luck, Piece, Unknown};
+use mast_cert::symbolic::{Atom, Branch, Form, Luck, Piece, Power, Unknown};
+use mast_syntax::Num;
 use mast_verify::symbolic::Checked;
 use mast_verify::symbolic::sorts::Head;
+use rustc_hash::FxHashSet;
 
 pub struct Part<'c> {
     pub at: usize,
@@ -50,7 +53,8 @@ impl<'c> Part<'c> {
 #[derive(Default)]
 pub struct Guards {
     forms: Vec<Form>,
-    phrases: Vec<String>,
+    /// What has been taken apart, and the quotients that have been named.
+    phrases: [Vec<String>; 2],
     /// The measures of what has been taken apart.
     equations: Vec<(Atom, Form)>,
 }
@@ -74,18 +78,27 @@ impl Guards {
     /// With the `further` conditions. It is empty if they say nothing.
     pub fn text(&self, scene: &Scene, further: &[Form], names: &Names) -> Checked<String> {
         let forms = scene.replay.notation.conditions(self.forms.iter().chain(further), names)?;
-        Ok(joined(
-            self.phrases.iter().cloned().chain(Some(forms).filter(|it| !it.is_empty())),
-            ", ",
-        ))
+        let [opened, quotients] = &self.phrases;
+        let all = opened.iter().chain([&forms]).chain(quotients);
+        Ok(joined(all.filter(|it| !it.is_empty()).cloned(), ", "))
     }
 
-    /// The same amount, in measures of the parts.
-    pub fn simplify(&self, mut form: Form) -> Checked<Form> {
-        for (whole, parts) in &self.equations {
-            let image =
-                |atom| Checked::Ok(if atom == *whole { parts.clone() } else { Form::atom(atom) });
-            form = form.substitute(image)?.unwrap_or(form);
+    /// The same amount, in measures of the parts, and without the numbers that the tests and the
+    /// `further` conditions pin down.
+    pub fn simplify(&self, mut form: Form, further: &[Form], names: &Names) -> Checked<Form> {
+        let known: FxHashSet<_> = self.forms.iter().chain(further).collect();
+        let mut pinned = Vec::new();
+        for test in self.forms.iter().chain(further) {
+            let opposed = Form::ZERO.minus(test)?;
+            let Some((monomial, c)) = opposed.0.last() else { continue };
+            let [Power(atom, 1, _)] = monomial[..] else { continue };
+            let is_least = opposed == Form::atom(atom) && !names.may_be_negative(atom);
+            if *c == Num::ONE && (is_least || known.contains(&opposed)) {
+                pinned.push((atom, test.plus(&Form::atom(atom))?));
+            }
+        }
+        for (atom, value) in self.equations.iter().chain(&pinned) {
+            form = put(&form, *atom, value)?.unwrap_or(form);
         }
         Ok(form)
     }
@@ -107,7 +120,8 @@ impl Guards {
         }
         let decides = part.kept.iter().all(|(_, side)| !side.is_absurd(scene));
         for (nth, side) in &part.kept {
-            let marks = (self.forms.len(), self.phrases.len(), self.equations.len());
+            let marks =
+                (self.forms.len(), self.phrases.each_ref().map(Vec::len), self.equations.len());
             scene.enter(side.at, names);
             match (part.luck, branch) {
                 (Luck::Split(test), _) | (_, Branch::Split(test)) if decides => {
@@ -124,7 +138,7 @@ impl Guards {
                 return Ok(false);
             }
             self.forms.truncate(marks.0);
-            self.phrases.truncate(marks.1);
+            self.phrases.iter_mut().zip(marks.1).for_each(|(phrases, mark)| phrases.truncate(mark));
             self.equations.truncate(marks.2);
         }
         Ok(true)
@@ -161,7 +175,8 @@ impl Guards {
             .replay
             .notation
             .value(&[head].into_iter().chain(fields).collect::<Vec<_>>(), names);
-        self.phrases.extend((value != "()").then(|| format!("{} is {value}", names.of(unknown))));
+        self.phrases[0]
+            .extend((value != "()").then(|| format!("{} is {value}", names.of(unknown))));
         Ok(())
     }
 
@@ -174,7 +189,7 @@ impl Guards {
         let dividend =
             sign.times(rest)?.plus(&divisor.times(&Form::atom(Atom(quotient, None)))?)?;
         let division = scene.replay.notation.ratio(&dividend, &divisor, names);
-        self.phrases.push(format!("{} is {division}", names.of(quotient)));
+        self.phrases[1].push(format!("{} is {division}", names.of(quotient)));
         Ok(())
     }
 }

@@ -134,7 +134,11 @@ impl<'r, 'c> Scene<'r, 'c> {
         let state = replay.state(callee);
         let given = |(var, value): &(Var, Val)| Ok((*var, replay.value_at(*value, values)?));
         let variables = state.variables.iter().take(MOST_VARIABLES).map(given);
-        let call = notation.place(state.given.0, &variables.collect::<Checked<Vec<_>>>()?, names);
-        Ok(if callee == self.id { call } else { format!("{call} [{}]", replay.label(callee)) })
+        let (variables, label) = (variables.collect::<Checked<Vec<_>>>()?, replay.label(callee));
+        if !notation.is_body(state.given.0) {
+            return Ok(label + &notation.values(variables.iter(), names));
+        }
+        let call = notation.place(state.given.0, &variables, names);
+        Ok(if callee == self.id { call } else { format!("{call} [{label}]") })
     }
 }
