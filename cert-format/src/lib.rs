@@ -6,6 +6,7 @@
 
 mod encoding;
 mod form;
+mod sizes;
 pub mod symbolic;
 
 pub use encoding::{VERSION, decode, digest, encode};
@@ -37,7 +38,7 @@ pub struct Proof(pub u32, pub Instance, pub Vec<u32>);
 
 /// A state, and a size for each of its variables.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Instance(pub u32, pub Vec<Size>);
+pub struct Instance(pub u32, #[serde(deserialize_with = "sizes::at_once")] pub Vec<Size>);
 
 /// One rule, applied to one term.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -76,6 +77,8 @@ pub enum Rule {
     Split(Var, Vec<u32>, Vec<Num>, Vec<StepId>),
     Meet(Vec<StepId>),
     Reuse(Vec<StepId>),
+    /// Uniform, with each range parted by the remainders of a modulus. Format 1 does not have it.
+    Residues(StepId, Vec<Num>, Num),
 }
 
 /// A group, the first size variable of each of its states, the states, and why they end.
@@ -148,6 +151,7 @@ impl Rule {
             Rule::Split(..) => "Split",
             Rule::Meet(_) => "Meet",
             Rule::Reuse(_) => "Reuse",
+            Rule::Residues(..) => "Residues",
         }
     }
 }

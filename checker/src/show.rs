@@ -118,6 +118,9 @@ impl Printer<'_> {
                     None => format!("Nat{}[{low}..]", superscript(size)),
                 }
             }
+            Type::Progression(low, step, high) => {
+                self.text += &format!("Nat[{low}..{high} by {step}]")
+            }
             Type::Int => self.text += "Int",
             Type::Opaque(n) => self.text += &type_variable(*n),
             Type::Data(data, arguments, size) => {

@@ -24,7 +24,9 @@ impl Rules {
         match self {
             Rules::All => true,
             Rules::Core => families == Families::NONE,
-            Rules::Typing => !families.meets(Families::SYMBOLIC),
+            Rules::Typing => {
+                !families.meets(Families::SYMBOLIC) && !families.meets(Families::RESIDUES)
+            }
             Rules::Symbolic => families == Families::SYMBOLIC,
         }
     }

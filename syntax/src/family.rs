@@ -15,6 +15,7 @@ impl Families {
     pub const LAYERS: Families = Families(64);
     pub const BRANCHING: Families = Families(128);
     pub const SYMBOLIC: Families = Families(256);
+    pub const RESIDUES: Families = Families(512);
 
     pub fn add(&mut self, more: Families) {
         self.0 |= more.0;
@@ -41,6 +42,7 @@ impl Families {
             "layers",
             "branching",
             "symbolic",
+            "residues",
         ];
         (0..)
             .zip(all)

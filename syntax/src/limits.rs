@@ -87,6 +87,10 @@ pub fn charge(units: usize) {
     WORK_LEFT.set(WORK_LEFT.get().saturating_sub(units as u64));
 }
 
+pub fn work_left() -> u64 {
+    WORK_LEFT.get()
+}
+
 pub fn spend(units: usize) -> Limited<()> {
     charge(units);
     if WORK_LEFT.get() == 0 { Err(Limit::Work) } else { Ok(()) }

@@ -12,7 +12,7 @@ use std::{cmp::Ordering, fmt, sync::Arc};
 #[derive(Clone, PartialEq, Eq)]
 pub struct Num(Repr);
 
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq)]
 enum Repr {
     Small(i64, i64),
     Big(Arc<(BigInt, BigInt)>),
@@ -173,10 +173,16 @@ impl Num {
 
 impl Hash for Num {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
-        if let Repr::Big(parts) = &self.0 {
-            limits::charge((parts.0.bits() + parts.1.bits()) as usize / 256);
+        match &self.0 {
+            // One write, as each has a fixed cost that outweighs its length.
+            Repr::Small(top, bottom) => {
+                hasher.write_i128(i128::from(*top) << 64 | i128::from(*bottom))
+            }
+            Repr::Big(parts) => {
+                limits::charge((parts.0.bits() + parts.1.bits()) as usize / 256);
+                parts.hash(hasher);
+            }
         }
-        self.0.hash(hasher);
     }
 }
 

@@ -40,8 +40,11 @@ pub enum Type {
     Reusable(Vec<Ty>),
     /// A type variable.
     Opaque(u32),
-    /// All integers. No typing rule is about them.
+    /// All integers. No typing rule is about them, so no certificate holds this.
+    #[serde(skip_deserializing)]
     Int,
+    /// The naturals from a least, by a step, up to a greatest. No source writes it.
+    Progression(Num, Num, Num),
 }
 
 impl Nat {
@@ -70,7 +73,7 @@ impl Type {
     /// The types directly inside this one.
     pub fn parts(&self) -> Vec<Ty> {
         match self {
-            Type::Nat(_) | Type::Int | Type::Opaque(_) => Vec::new(),
+            Type::Nat(_) | Type::Int | Type::Opaque(_) | Type::Progression(..) => Vec::new(),
             Type::Arrow(from, law) => {
                 [*from].into_iter().chain(law.iter().map(|(_, ty)| *ty)).collect()
             }
@@ -82,11 +85,18 @@ impl Type {
         }
     }
 
+    fn count_parts(&self) -> usize {
+        match self {
+            Type::Arrow(_, law) => 1 + law.len(),
+            other => other.parts().len(),
+        }
+    }
+
     /// This type with each part replaced.
     pub fn map<E>(&self, mut change: impl FnMut(Ty) -> Result<Ty, E>) -> Result<Type, E> {
         let mut copy = self.clone();
         match &mut copy {
-            Type::Nat(_) | Type::Int | Type::Opaque(_) => {}
+            Type::Nat(_) | Type::Int | Type::Opaque(_) | Type::Progression(..) => {}
             Type::Arrow(from, law) => {
                 for part in [from].into_iter().chain(law.iter_mut().map(|(_, ty)| ty)) {
                     *part = change(*part)?;
@@ -151,13 +161,13 @@ pub struct Types {
 impl Types {
     /// Stores a type whose parts are stored already.
     pub fn add(&mut self, ty: Type) -> Ty {
-        let parts = ty.parts();
         let terms = ty.size().map_or(&[][..], Size::terms);
-        limits::charge(4 + parts.len() + terms.len());
+        limits::charge(4 + ty.count_parts() + terms.len());
         if let Some(place) = self.places.get(&ty) {
             return *place;
         }
         limits::charge(40);
+        let parts = ty.parts();
         let affine = match ty {
             Type::Arrow(..) | Type::Meet(_) => true,
             Type::Reusable(_) => false,
@@ -169,6 +179,7 @@ impl Types {
             Type::Nat(Nat(_, low, high)) if high.is_some() || !low.is_zero() => Families::RANGES,
             Type::Nat(_) | Type::Int | Type::Opaque(_) => Families::NONE,
             Type::Data(..) | Type::Shape(..) | Type::Union(_) => Families::DATA,
+            Type::Progression(..) => Families::RESIDUES,
             Type::Meet(_) | Type::Reusable(_) => Families::REUSE,
             Type::Arrow(_, law) => self.law_families(law),
         };

@@ -36,6 +36,10 @@ pub fn fit(
             bound.push((*var, ty));
             return Ok(Fit::All);
         }
+        (_, Type::Progression(low, _, high)) => {
+            let range = types.add(Type::Nat(Nat::range(low.clone(), high.clone())?));
+            return fit(program, pattern, range, types, bound);
+        }
         (Pattern::Numeral(n), Type::Nat(Nat(_, low, high)))
             if n < low || high.as_ref().is_some_and(|high| n > high) =>
         {

@@ -5,7 +5,7 @@ use super::{Checked, Failure, Fault, Kernel, Lemma, Premise, Tables, check_weigh
 use mast_cert::{Certificate, Recursion, Rule, Step};
 use mast_syntax::term::{GroupId, Program};
 use mast_syntax::types::{Nat, Ty, Type, Types};
-use mast_syntax::{Claim, Families, Span, limits};
+use mast_syntax::{Claim, Families, Num, Span, limits};
 
 /// Why a certificate does not prove its source's claims, and the place that this concerns.
 #[derive(Clone, Debug)]
@@ -28,6 +28,9 @@ pub fn check(
             certificate.proofs.len(),
             claims.len()
         )));
+    }
+    if certificate.symbolic.is_none() && uses_residues(certificate) {
+        return Err(general("format 1 has no progressions and no rule Residues".into()));
     }
     let table = store(&certificate.types, types).map_err(|failure| {
         general(format!("in the table of types, {}", describe(failure.fault)))
@@ -56,6 +59,12 @@ pub fn check(
         })
     });
     proved.collect()
+}
+
+/// Whether the derivations hold something that only format 2 has.
+pub fn uses_residues(certificate: &Certificate) -> bool {
+    certificate.types.iter().any(|ty| matches!(ty, Type::Progression(..)))
+        || certificate.steps.iter().any(|step| matches!(step.1, Rule::Residues(..)))
 }
 
 fn lemma(mut kernel: Kernel, recursion: &Recursion, steps: &[Step]) -> Checked<Lemma> {
@@ -99,6 +108,13 @@ pub fn store(given: &[Type], types: &mut Types) -> Checked<Vec<Ty>> {
                 require(
                     declared == Some(fields.len()),
                     "a constructor is declared, with that many fields",
+                )?;
+            }
+            Type::Progression(low, step, high) => {
+                let natural = [low, step, high].into_iter().all(Num::is_natural);
+                require(
+                    natural && low < high && *step > Num::ONE,
+                    "a progression runs upward between naturals, by a step above 1",
                 )?;
             }
             Type::Arrow(_, law) => check_weights(law)?,

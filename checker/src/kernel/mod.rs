@@ -10,13 +10,14 @@ mod certificate;
 pub mod context;
 mod fault;
 pub mod layers;
+pub mod progressions;
 mod recursion;
 mod rules;
 mod subtype;
 pub mod tree;
 pub mod walk;
 
-pub use certificate::{Rejection, check, store};
+pub use certificate::{Rejection, check, store, uses_residues};
 pub use fault::{Checked, Failure, Fault, Premise};
 pub use recursion::{Lemma, Obligation, Signature};
 pub use rules::Judgement;
@@ -88,7 +89,12 @@ pub fn mix<'l>(parts: impl Iterator<Item = (&'l Num, &'l Law)>) -> Checked<Law> 
     for (p, law) in parts {
         limits::spend(4 * law.len())?;
         for (q, ty) in law {
-            let (weight, at) = (p.times(q)?, *places.entry(*ty).or_insert(sum.len()));
+            // Most sums have one outcome, and need no map.
+            let at = match sum.first() {
+                Some((_, first)) if first != ty => *places.entry(*ty).or_insert(sum.len()),
+                _ => 0,
+            };
+            let weight = p.times(q)?;
             match sum.get_mut(at) {
                 Some((total, _)) => *total = total.plus(&weight)?,
                 None => sum.push((weight, *ty)),

@@ -2,6 +2,7 @@
 //! recursive calls of tree `T` and has law `μ`.
 
 use super::cases::{self, Fit};
+use super::progressions::{self, Stepped};
 use super::subtype::Choices;
 use super::tree::Tree;
 use super::{Checked, Failure, Kernel, Premise, arithmetic, mix, require};
@@ -54,15 +55,15 @@ impl Judgement {
         law: Law,
         node: impl FnOnce(Vec<Tree>) -> Tree,
     ) -> Checked<Judgement> {
-        let mut uses: Vec<Var> = branches.iter().flat_map(|branch| &branch.uses).copied().collect();
+        let (mut uses, mut trees) = (Vec::new(), Vec::with_capacity(branches.len()));
+        for branch in branches {
+            uses.extend(branch.uses);
+            trees.push(branch.tree);
+        }
         limits::spend(uses.len())?;
         uses.sort();
         uses.dedup();
-        Ok(Judgement {
-            law,
-            tree: Tree::joined(branches.into_iter().map(|branch| branch.tree).collect(), node),
-            uses,
-        })
+        Ok(Judgement { law, tree: Tree::joined(trees, node), uses })
     }
 }
 
@@ -149,6 +150,9 @@ impl Kernel<'_> {
             (Rule::Uniform(premise, cuts), Term::Uniform(bound)) => {
                 self.uniform(id, *premise, *bound, cuts)
             }
+            (Rule::Residues(premise, cuts, modulus), Term::Uniform(bound)) => {
+                self.residues(id, *premise, *bound, cuts, modulus)
+            }
             (Rule::Split(var, path, cuts, premises), _) => {
                 self.split(id, *var, path, cuts, premises, term)
             }
@@ -163,12 +167,10 @@ impl Kernel<'_> {
     }
 
     /// A premise whose type is a natural's.
-    fn natural(&mut self, user: StepId, id: StepId, term: TermId) -> Checked<(Judgement, Nat)> {
+    fn natural(&mut self, user: StepId, id: StepId, term: TermId) -> Checked<(Judgement, Stepped)> {
         let judgement = self.premise(user, id, term)?;
-        match &*self.types.get(judgement.single()?) {
-            Type::Nat(nat) => Ok((judgement, nat.clone())),
-            _ => Err("an operand is a natural".into()),
-        }
+        let natural = progressions::stepped(&self.types.get(judgement.single()?))?;
+        Ok((judgement, natural.ok_or("an operand is a natural")?))
     }
 
     /// `Γ, x : σ | stop ⊢ x : σ`
@@ -190,7 +192,7 @@ impl Kernel<'_> {
 
     /// `V : Nat^s ⟹ V + k : Nat^(s+k)`
     fn succ(&mut self, id: StepId, premise: StepId, value: TermId, k: &Num) -> Checked<Judgement> {
-        let (judgement, nat) = self.natural(id, premise, value)?;
+        let (judgement, (nat, _)) = self.natural(id, premise, value)?;
         Ok(judgement.with_law(surely(self.types.nat(nat.0.plus(k)?))))
     }
 
@@ -385,7 +387,7 @@ impl Kernel<'_> {
     /// Succ, moving the range too.
     fn shift(&mut self, id: StepId, premise: StepId, value: TermId, k: &Num) -> Checked<Judgement> {
         let (judgement, nat) = self.natural(id, premise, value)?;
-        Ok(judgement.with_law(self.surely(Type::Nat(arithmetic::shift(&nat, k)?))))
+        Ok(judgement.with_law(self.surely(progressions::shift(&nat, k)?)))
     }
 
     /// `T_i ⊢ V_i : σ_i ⟹ both(T_i) ⊢ C V_1 … V_n : C σ_1 … σ_n`
@@ -422,7 +424,7 @@ impl Kernel<'_> {
         self.families.add(Families::RANGES);
         let ((first, n), (second, m)) =
             (self.natural(id, left.0, left.1)?, self.natural(id, right.0, right.1)?);
-        Ok(first.then(second)?.with_law(self.surely(arithmetic::operate(op, &n, &m)?)))
+        Ok(first.then(second)?.with_law(self.surely(progressions::operate(op, &n, &m)?)))
     }
 
     fn uniform(
@@ -433,11 +435,25 @@ impl Kernel<'_> {
         cuts: &[Num],
     ) -> Checked<Judgement> {
         self.families.add(Families::RANGES);
-        let (judgement, n) = self.natural(id, premise, bound)?;
+        let (judgement, (n, _)) = self.natural(id, premise, bound)?;
         let law = arithmetic::uniform(&n, cuts)?
             .into_iter()
             .map(|(p, nat)| (p, self.types.add(Type::Nat(nat))));
         Ok(judgement.with_law(law.collect()))
+    }
+
+    fn residues(
+        &mut self,
+        id: StepId,
+        premise: StepId,
+        bound: TermId,
+        cuts: &[Num],
+        modulus: &Num,
+    ) -> Checked<Judgement> {
+        self.families.add(Families::RESIDUES);
+        let (judgement, (n, _)) = self.natural(id, premise, bound)?;
+        let law = progressions::residues(&n, cuts, modulus)?.into_iter();
+        Ok(judgement.with_law(law.map(|(p, ty)| (p, self.types.add(ty))).collect()))
     }
 
     /// `T_i ⊢ V : σ_i ⟹ any(T_i) ⊢ V : σ_1 & … & σ_n`

@@ -87,6 +87,9 @@ impl Kernel<'_> {
                 self.subtype(members[choices.pick(members.len())?], large, choices)
             }
             (Type::Nat(small), Type::Nat(large)) => self.subrange(small, large),
+            (Type::Progression(low, _, high), Type::Nat(large)) => {
+                self.subrange(&Nat::range(low.clone(), high.clone())?, large)
+            }
             (Type::Arrow(from, to), Type::Arrow(wanted_from, wanted_to)) => {
                 self.subtype(*wanted_from, *from, choices)?;
                 self.sublaw(to, wanted_to, choices)

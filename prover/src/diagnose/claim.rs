@@ -55,7 +55,7 @@ impl Unproved<'_> {
             }
             Failure::Refused(term, premise) => self.refused(*term, *premise),
             Failure::Mismatch { term, found, wanted } => self.mismatch(*term, found, wanted),
-            Failure::Callee(..) => unreachable!("a root is no callee"),
+            Failure::Callee(..) | Failure::PartFiner(..) => unreachable!("this is no root cause"),
         };
         if let Failure::Callee(term, callee, _) = self.failure {
             let name = &source.program.member(*callee).name;

@@ -1,5 +1,6 @@
 //! Why an attempt failed, in enough detail to explain it.
 
+use super::strategy::Partition;
 use mast_syntax::Size;
 use mast_syntax::limits::Limit;
 use mast_syntax::term::{Named, TermId};
@@ -16,6 +17,8 @@ pub enum Failure {
     Integers(TermId),
     /// A claimed law was not reached, and at this term the law of a draw was not followed exactly.
     CoarseDraw(TermId, DrawLimit),
+    /// The test at this term asks for wide draws to be parted so. The search never reports it.
+    PartFiner(TermId, Box<Partition>),
     /// The kernel refused the derivation at this term, for want of this premise.
     Refused(Option<TermId>, Premise),
     /// The best law found for a term, or for the def as a whole, is not the one it must have.
@@ -35,25 +38,31 @@ pub type Fallible<T> = Result<T, Failure>;
 /// Why the law of a wide draw is not followed exactly.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum DrawLimit {
-    Outcomes,
-    Divisor,
-    Indirect,
+    Cases,
+    Operand,
+    Merged,
+    Format,
 }
 
 impl DrawLimit {
-    pub const MOST_OUTCOMES: i64 = 1024;
+    /// A draw with more values than this is wide.
+    pub const WIDEST_LISTED: i64 = 1024;
+    pub const MOST_CASES: i64 = 4096;
 }
 
 impl std::fmt::Display for DrawLimit {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(f, "the law of a draw of more than {} values ", Self::WIDEST_LISTED)?;
         match self {
-            DrawLimit::Outcomes => {
-                write!(f, "a draw is followed in at most {} cases", Self::MOST_OUTCOMES)
+            DrawLimit::Cases => write!(f, "is followed in at most {} cases", Self::MOST_CASES),
+            DrawLimit::Operand => write!(f, "is followed only through operations with a constant"),
+            DrawLimit::Merged => {
+                write!(
+                    f,
+                    "is not followed once its cases are merged, by a loop or for their number"
+                )
             }
-            DrawLimit::Divisor => write!(f, "a wide draw is followed only to a constant divisor"),
-            DrawLimit::Indirect => {
-                write!(f, "a wide draw is followed only to a `%` or `/` of the drawn value itself")
-            }
+            DrawLimit::Format => write!(f, "has no remainders under `--rules typing`"),
         }
     }
 }
@@ -88,11 +97,24 @@ impl Failure {
         }
     }
 
+    /// A long chain of callees keeps only its two ends, so that it is cheap to follow.
+    pub(super) fn in_callee(term: TermId, callee: Named, inner: Rc<Failure>) -> Failure {
+        const LONGEST_CHAIN: usize = 32;
+        let chain = std::iter::successors(Some(&inner), |link| link.inner());
+        let is_long = chain.count() > LONGEST_CHAIN;
+        let rest = inner.inner().filter(|_| is_long).cloned();
+        Failure::Callee(term, callee, rest.unwrap_or(inner))
+    }
+
+    fn inner(&self) -> Option<&Rc<Failure>> {
+        match self {
+            Failure::Callee(_, _, inner) => Some(inner),
+            _ => None,
+        }
+    }
+
     /// The failure at the end of a chain of callees.
     pub fn root(&self) -> &Failure {
-        match self {
-            Failure::Callee(_, _, inner) => inner.root(),
-            _ => self,
-        }
+        self.inner().map_or(self, |inner| inner.root())
     }
 }

@@ -4,17 +4,7 @@
 //! The program is evaluated on types in place of values, and the trace is the derivation. Nothing
 //! here is trusted: the kernel checks each lemma as it is made.
 //!
-//! Each stage imports only those before it.
-//!
-//! | stage | owns | job |
-//! | --- | --- | --- |
-//! | [`analysis`] | `Analysis` | reads facts off the program, before any type is known |
-//! | [`types`] | `TypeTable` | joins, erases and compares types |
-//! | [`states`] | nothing | generalises arguments and results, so that states are finitely many |
-//! | [`draft`] | `Draft` | holds a derivation in the making, and takes parts of it back |
-//! | [`derive`] | `Deriver` | evaluates terms on types, which fills a draft |
-//! | [`library`] | `Library` | writes a draft out, has the kernel check it, and keeps it as a lemma |
-//! | [`search`] | `Search` | tries strategies on each claim and callee, and remembers the answers |
+//! docs/architecture.md lists the stages, and what each may import.
 
 mod analysis;
 mod derive;
@@ -26,6 +16,8 @@ mod library;
 mod search;
 mod states;
 mod strategy;
+#[cfg(test)]
+mod tests;
 mod types;
 
 pub use failure::{CallSite, DrawLimit, Endless, Failure};

@@ -1,5 +1,8 @@
 //! How much a proof attempt keeps track of. Cheap attempts come first.
 
+use mast_syntax::Num;
+use std::collections::BTreeSet;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Grain {
     /// Only the paper's rules.
@@ -21,11 +24,32 @@ pub struct Strategy {
     pub reuse_results: bool,
     /// Whether a recursive def's `sig` is taken as its one state, in place of inference.
     pub from_sig: bool,
+    /// Whether to give up early: on exact values that look endless, and on unfolding long chains.
+    pub thrifty: bool,
+    /// The number of the partition of wide draws. With none, their cuts are guessed.
+    pub partition: Option<u32>,
+}
+
+/// A wide draw is cut into ranges, and each of those is parted by the remainders of a modulus.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Partition {
+    pub cuts: BTreeSet<Num>,
+    pub modulus: Num,
+}
+
+impl Partition {
+    pub const WHOLE: Partition = Partition { cuts: BTreeSet::new(), modulus: Num::ONE };
 }
 
 impl Strategy {
-    pub const CORE: Strategy =
-        Strategy { grain: Grain::Core, reuse: false, reuse_results: false, from_sig: false };
+    pub const CORE: Strategy = Strategy {
+        grain: Grain::Core,
+        reuse: false,
+        reuse_results: false,
+        from_sig: false,
+        thrifty: false,
+        partition: None,
+    };
 
     pub fn is_core(self) -> bool {
         self.grain == Grain::Core

@@ -13,13 +13,15 @@
 //! rule     ::= "_" | "var" | "lit" | "zero" "[" size "]" | "lam" "[" type "]" premises
 //!            | ("succ" | "shift" | "app" | "choice" | "let" | "case" | "build" | "op" | "meet"
 //!                | "reuse") premises
-//!            | "uniform" ["at" cut*] premises | "split" name ("." field)* ["at" cut*] premises
+//!            | "uniform" ["at" cut*] ["mod" modulus] premises
+//!            | "split" name ("." field)* ["at" cut*] premises
 //!            | "rec" instance | "cite" ["#" lemma] instance | "letrec" "{" lemma "}" instance
 //!            | "unfold" "[" type,* "]" "{" step "}"
 //! premises ::= ["(" (step | "skip"),* ")"]                    -- "skip" passes over an arm
 //! ```
 //!
 //! Types are written as the verifier prints them, with `Nil` and `Cons` for the shapes of lists.
+//! A progression is `Every(low, step, high)`.
 //! The size variables are `i`, `j`, `k` and `l`. `_`, like premises left out, takes the rule for
 //! each form of term, and gives a numeral the type `Nat`. A rule for a name may stand for the whole
 //! application, with the arguments as its premises. With no `claim`, each one is proved from the

@@ -118,7 +118,12 @@ impl Reader<'_> {
             }
             "uniform" => {
                 let cuts = self.numbers_after("at", Self::number);
-                Rule::Uniform(self.premises(&parts(term))[0], cuts)
+                let modulus = self.eat("mod").then(|| self.number());
+                let premise = self.premises(&parts(term))[0];
+                match modulus {
+                    Some(modulus) => Rule::Residues(premise, cuts, modulus),
+                    None => Rule::Uniform(premise, cuts),
+                }
             }
             "split" => self.split(id),
             "meet" => Rule::Meet(self.premises(&[id])),

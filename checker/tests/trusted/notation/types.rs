@@ -84,6 +84,10 @@ impl Reader<'_> {
             _ if self.eat("a") => Type::Opaque(0),
             _ if self.eat("b") => Type::Opaque(1),
             _ if self.eat("Unit") => self.tuple(&[]),
+            _ if self.eat("Every") => {
+                let [low, step, high] = self.list("(,)", Self::number).try_into().unwrap();
+                Type::Progression(low, step, high)
+            }
             _ if self.eat("Nat") => Type::Nat(self.natural()),
             _ if self.at_digit() => {
                 let n = self.number();

@@ -8,4 +8,4 @@ mod tests;
 
 pub use relevance::{Interest, Relevance, Relevances};
 pub use summary::{Analysis, DefSummary};
-pub use syntax::{callee, is_comparison, pattern_cuts};
+pub use syntax::{callee, comparison_cuts, is_comparison, pattern_cuts};

@@ -5,7 +5,7 @@ use crate::typing::strategy::{Grain, Strategy};
 use mast_syntax::Num;
 use mast_syntax::limits::Limited;
 use mast_syntax::simple::{Head, SimpleTypes};
-use mast_syntax::term::{Def, GroupId, Pattern, Program, Term};
+use mast_syntax::term::{Def, GroupId, Pattern, Program, Term, TermId};
 use mast_syntax::types::{Nat, Ty, Type, Types};
 use std::rc::Rc;
 
@@ -30,6 +30,8 @@ pub struct Analysis<'p> {
     pub largest: i64,
     /// How many states of exact values are worth trying; small numerals make few.
     pub value_states: usize,
+    /// The largest numeral of all.
+    pub greatest: Num,
 }
 
 #[derive(Default)]
@@ -41,6 +43,12 @@ pub struct DefSummary {
     /// Whether one of its recursions returns a function.
     pub returns_function: bool,
     pub has_sig: bool,
+    /// A term of type `Int`, in it or in a def that it rests on.
+    pub integer: Option<TermId>,
+    /// The numbers of the earlier defs that it mentions.
+    pub mentioned: Vec<usize>,
+    /// The longest chain of mentions that leads down from it.
+    pub height: u32,
     /// Where tests cut the naturals, sorted.
     pub thresholds: Rc<Vec<Num>>,
 }
@@ -64,6 +72,7 @@ impl<'p> Analysis<'p> {
             depths: [0, 0],
             largest: 1,
             value_states: 0,
+            greatest: Num::ONE,
         };
         let mut depths = Vec::with_capacity(program.terms.len());
         let mut everywhere = vec![Num::ONE];
@@ -87,6 +96,9 @@ impl<'p> Analysis<'p> {
                 let is_head = matches!(term, Term::Name(_) | Term::Recur(_));
                 summary.higher_order |=
                     !is_head && simple.view(simple.of_term[id as usize]).0 == Head::Arrow;
+                if simple.view(simple.of_term[id as usize]).0 == Head::Int {
+                    summary.integer.get_or_insert(id);
+                }
                 analysis.note(program, term, &mut summary, &mut cuts)?;
             }
             let mut sigs =
@@ -123,6 +135,11 @@ impl<'p> Analysis<'p> {
             Term::Numeral(n) => Some(n.to_i64().map_or(100, |n| n.min(100))),
             _ => None,
         });
+        let all = program.terms.iter().filter_map(|term| match term {
+            Term::Numeral(n) | Term::Succ(_, n) => Some(n),
+            _ => None,
+        });
+        analysis.greatest = all.chain(everywhere.last()).max().cloned().unwrap_or(Num::ONE);
         let greatest = numerals.fold(analysis.largest, i64::max) as usize;
         analysis.value_states = (8 * greatest * greatest + program.terms.len()).clamp(300, 1_500);
         analysis.depths = [pattern_depth(program), depths.into_iter().flatten().max().unwrap_or(0)];
@@ -131,6 +148,10 @@ impl<'p> Analysis<'p> {
 
     pub fn def(&self, group: GroupId) -> &DefSummary {
         &self.defs[self.def_of[group as usize]]
+    }
+
+    pub fn def_number(&self, group: GroupId) -> usize {
+        self.def_of[group as usize]
     }
 
     /// The def that a group is, or is inside.
@@ -173,7 +194,11 @@ impl<'p> Analysis<'p> {
             Term::Choice(_) | Term::Uniform(_) => summary.random = true,
             Term::Apply(head, _) if callee(program, *head).is_none() => summary.random = true,
             Term::Name(named) => {
-                if let Some(callee) = self.defs.get(self.def_of[named.0 as usize]) {
+                let number = self.def_number(named.0);
+                if let Some(callee) = self.defs.get(number) {
+                    summary.mentioned.push(number);
+                    summary.height = summary.height.max(callee.height + 1);
+                    summary.integer = summary.integer.or(callee.integer);
                     summary.random |= callee.random;
                     summary.higher_order |= callee.higher_order;
                 }

@@ -50,6 +50,15 @@ pub fn pattern_cuts(program: &Program, mut pattern: PatternId, cuts: &mut Vec<Nu
     Ok(())
 }
 
+/// The cuts of the operand on `side` (0 is the left) that decide its comparison with `k`.
+pub fn comparison_cuts(op: Op, side: usize, k: &Num) -> Limited<Vec<Num>> {
+    Ok(match (op, side) {
+        (Op::Equal | Op::Unequal, _) => vec![k.clone(), k.plus(&Num::ONE)?],
+        (Op::Less | Op::AtLeast, 0) | (Op::Greater | Op::AtMost, 1) => vec![k.clone()],
+        _ => vec![k.plus(&Num::ONE)?],
+    })
+}
+
 pub fn is_comparison(op: Op) -> bool {
     !matches!(op, Op::Add | Op::Subtract | Op::Multiply | Op::Divide | Op::Remainder)
 }

@@ -49,6 +49,9 @@ pub trait Callees {
         request: &LemmaRequest,
     ) -> Result<Citation, Rc<Failure>>;
 
+    /// Why no call of the def is worth typing, if that is so.
+    fn given_up(&self, named: Named) -> Option<Rc<Failure>>;
+
     /// The tests that a cited state makes of its parameters, and whether it is on a cycle.
     fn tests(&self, citation: &Citation) -> (Vec<ParameterTest>, bool);
 }

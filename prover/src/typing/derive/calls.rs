@@ -18,6 +18,9 @@ use mast_syntax::types::{Law, Ty, Type, surely};
 use mast_verify::kernel::Premise;
 use std::rc::Rc;
 
+/// The paper has no lemma for a helper, so each caller would unfold the whole chain below it.
+const TALLEST_UNFOLDED: u32 = 64;
+
 /// A call of a named function, with its arguments typed.
 pub(super) struct Call<'t> {
     pub term: TermId,
@@ -84,6 +87,9 @@ impl Deriver<'_, '_> {
         if def.group != named.0 {
             return self.in_place(env, call, (*env.scope).clone());
         }
+        if let Some(failure) = self.callees.given_up(named) {
+            return Err(Failure::in_callee(term, named, failure).into());
+        }
         let top = self.types.all_values(
             self.analysis.simple.of_term[head as usize],
             &env.scope.setting.instantiation,
@@ -99,7 +105,14 @@ impl Deriver<'_, '_> {
         }
         let recursive = self.program.group(named.0).recursive;
         let open = call.arguments.iter().any(|argument| self.types.holds_closure(argument.ty()));
-        if open || returns_function || (env.strategy().is_core() && !recursive) {
+        let strategy = env.strategy();
+        if strategy.is_core()
+            && strategy.thrifty
+            && self.analysis.def(named.0).height > TALLEST_UNFOLDED
+        {
+            return Err(Failure::BeyondCore(term).into());
+        }
+        if open || returns_function || (strategy.is_core() && !recursive) {
             let instantiation = self.types.instantiation(named, top)?;
             let setting =
                 Setting::new(self.relevances, named.0, instantiation, env.strategy(), matters)?;
@@ -116,7 +129,7 @@ impl Deriver<'_, '_> {
             ceiling: env.scope.ceiling,
         };
         let citation = self.callees.specialised(self.types, &request);
-        let citation = citation.map_err(|failure| Failure::Callee(term, named, failure))?;
+        let citation = citation.map_err(|failure| Failure::in_callee(term, named, failure))?;
         if matters || partial {
             let (tests, cyclic) = self.callees.tests(&citation);
             self.ask_for_callee(env, &call, &tests, cyclic, true)?;

@@ -32,7 +32,11 @@ impl Deriver<'_, '_> {
             match limits::with_work(self.budget / 2, || {
                 self.solve_from(env, entries, first, Phase::Outcomes)
             }) {
-                Err(Unwind::Failed(_)) => self.draft.roll_back(mark),
+                Err(Unwind::Failed(failure))
+                    if !matches!(failure.root(), Failure::PartFiner(..)) =>
+                {
+                    self.draft.roll_back(mark)
+                }
                 outcome => return outcome,
             }
         }

@@ -3,7 +3,7 @@
 
 use super::deriver::Deriver;
 use super::undecided::open_test;
-use crate::typing::analysis::is_comparison;
+use crate::typing::analysis::{comparison_cuts, is_comparison};
 use crate::typing::draft::{Env, Inferred, Rule, Sketch, SplitRequest, Test, Unwind};
 use crate::typing::strategy::Grain;
 use mast_syntax::Num;
@@ -137,12 +137,8 @@ impl Deriver<'_, '_> {
     ) -> Inferred<()> {
         for (side, (value, nat)) in operands.into_iter().enumerate() {
             let other = operands[1 - side].1.as_literal();
-            let cuts = match (op, side, other) {
-                (Op::Equal | Op::Unequal, _, Some(k)) => vec![k.clone(), k.plus(&Num::ONE)?],
-                (Op::Less | Op::AtLeast, 0, Some(k)) | (Op::Greater | Op::AtMost, 1, Some(k)) => {
-                    vec![k.clone()]
-                }
-                (_, _, Some(k)) if is_comparison(op) => vec![k.plus(&Num::ONE)?],
+            let cuts = match other {
+                Some(k) if is_comparison(op) => comparison_cuts(op, side, k)?,
                 _ => match self.every_value(env, nat)? {
                     Some(cuts) => cuts,
                     // Whichever way it goes, a comparison shows that one side is not 0.
@@ -166,22 +162,5 @@ impl Deriver<'_, '_> {
             .and_then(|width| width.to_i64());
         let width = width.filter(|width| *width < SHORT && env.strategy().grain == Grain::Values);
         width.map(|width| (1..=width).map(|n| nat.1.plus(&Num::int(n))).collect()).transpose()
-    }
-
-    /// Where to cut `uniform n`: at every value if there are few, else where tests might look.
-    pub(super) fn uniform_cuts(&self, env: &Env, n: &Num) -> Limited<Vec<Num>> {
-        const THRESHOLDS: usize = 64;
-        let strategy = env.strategy();
-        let first = match n.to_i64() {
-            Some(n) if n <= strategy.enumerated() => n - 1,
-            _ if strategy.grain == Grain::Sizes => 1,
-            _ => 16,
-        };
-        let mut cuts: Vec<Num> = (1..=first).map(Num::int).chain([n.minus(&Num::ONE)?]).collect();
-        cuts.extend(env.scope.setting.thresholds.iter().take(THRESHOLDS).cloned());
-        cuts.retain(|cut| *cut > Num::ZERO && cut < n);
-        cuts.sort();
-        cuts.dedup();
-        Ok(cuts)
     }
 }

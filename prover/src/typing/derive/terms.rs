@@ -1,18 +1,18 @@
-//! Abstract evaluation of terms, but for applications.
+//! Abstract evaluation of terms, but for applications and primitives.
 
 use super::deriver::Deriver;
 use super::split::SplitPoint;
 use super::undecided::first_test;
 use crate::typing::analysis::pattern_cuts;
-use crate::typing::draft::{Env, Inferred, Origin, Rule, Sketch, Test};
+use crate::typing::draft::{Env, Inferred, Origin, Rule, Sketch};
 use crate::typing::failure::Failure;
 use crate::typing::strategy::Grain;
 use mast_syntax::limits::{self, Limited};
 use mast_syntax::term::{ArmIndex, Op, Pattern, PatternId, Term, TermId, Var};
-use mast_syntax::types::{Nat, Ty, Type, surely};
+use mast_syntax::types::{Ty, surely};
 use mast_syntax::{Num, Size};
 use mast_verify::kernel::cases::{self, Fit};
-use mast_verify::kernel::{self, Fault, Premise, arithmetic};
+use mast_verify::kernel::{self, Fault, progressions};
 
 /// An arm's number, and what its pattern binds.
 type LiveArm = (usize, Vec<(Var, Ty)>);
@@ -67,89 +67,12 @@ impl Deriver<'_, '_> {
         }
     }
 
-    fn of_type(&mut self, term: TermId, ty: Type, rule: Rule, premises: Vec<Sketch>) -> Sketch {
-        Sketch::new(term, surely(self.types.add(ty)), rule, premises)
-    }
-
     fn variable(&mut self, env: &Env, term: TermId, var: Var) -> Sketch {
         let binding = env.get(var);
         if self.types.holds_function(binding.ty) {
             self.draft.closures.note_capture(env, binding);
         }
         Sketch::new(term, surely(binding.ty), Rule::Var, Vec::new())
-    }
-
-    fn numeral(&mut self, env: &Env, term: TermId, n: &Num) -> Inferred<Sketch> {
-        let exact = Nat::range(n.clone(), n.clone())?;
-        if env.matters(term) && !env.strategy().is_core() {
-            return Ok(self.of_type(term, Type::Nat(exact), Rule::Literal, Vec::new()));
-        }
-        let size = if env.matters(term) { exact.0 } else { Size::INFINITE };
-        Ok(self.of_type(term, Type::Nat(Nat::below(size.clone())), Rule::Zero(size), Vec::new()))
-    }
-
-    fn natural(&mut self, env: &Env, value: TermId) -> Inferred<(Sketch, Nat)> {
-        let sketch = self.term(env, value)?;
-        match &*self.types.get(sketch.ty()) {
-            Type::Nat(nat) => Ok((sketch, nat.clone())),
-            _ => {
-                Err(Failure::Refused(Some(value), Premise::Other("an operand is a natural")).into())
-            }
-        }
-    }
-
-    fn succ(&mut self, env: &Env, term: TermId, value: TermId, k: &Num) -> Inferred<Sketch> {
-        let (premise, nat) = self.natural(env, value)?;
-        let (nat, rule) = match env.matters(term) && !env.strategy().is_core() {
-            true => (arithmetic::shift(&nat, k)?, Rule::Shift),
-            false => (Nat::below(nat.0.plus(k)?), Rule::Succ),
-        };
-        Ok(self.of_type(term, Type::Nat(nat), rule, vec![premise]))
-    }
-
-    fn construct(
-        &mut self,
-        env: &Env,
-        term: TermId,
-        ctor: u32,
-        fields: &[TermId],
-    ) -> Inferred<Sketch> {
-        let premises =
-            fields.iter().map(|field| self.term(env, *field)).collect::<Inferred<Vec<_>>>()?;
-        let shape = Type::Shape(ctor, premises.iter().map(Sketch::ty).collect());
-        Ok(self.of_type(term, shape, Rule::Construct, premises))
-    }
-
-    fn operate(
-        &mut self,
-        env: &Env,
-        term: TermId,
-        op: Op,
-        left: TermId,
-        right: TermId,
-    ) -> Inferred<Sketch> {
-        let ((first, n), (second, m)) = (self.natural(env, left)?, self.natural(env, right)?);
-        let ty = arithmetic::operate(op, &n, &m)?;
-        if env.matters(term) && !matches!(ty, Type::Shape(..)) {
-            self.ask_operands(env, op, [(left, &n), (right, &m)])?;
-        }
-        Ok(self.of_type(term, ty, Rule::Operate, vec![first, second]))
-    }
-
-    fn uniform(&mut self, env: &Env, term: TermId, bound: TermId) -> Inferred<Sketch> {
-        let (premise, nat) = self.natural(env, bound)?;
-        let mut cuts = Vec::new();
-        if env.matters(term) {
-            if let Some(n) = nat.as_literal() {
-                cuts = self.uniform_cuts(env, n)?;
-            } else if let Some(cuts) = self.every_value(env, &nat)? {
-                self.ask(env, bound, Test { path: Vec::new(), cuts })?;
-            }
-        }
-        let law = arithmetic::uniform(&nat, &cuts)?
-            .into_iter()
-            .map(|(p, nat)| (p, self.types.add(Type::Nat(nat))));
-        Ok(Sketch::new(term, law.collect(), Rule::Uniform(cuts), vec![premise]))
     }
 
     fn choice(&mut self, env: &Env, term: TermId, arms: &[(Num, TermId)]) -> Inferred<Sketch> {
@@ -214,6 +137,15 @@ impl Deriver<'_, '_> {
         index: &ArmIndex,
     ) -> Inferred<Sketch> {
         let scrutinee = self.scrutinee(env, term, value, arms)?;
+        if env.strategy().partition.is_some()
+            && env.matters(value)
+            && let Some((drawn, _)) = progressions::stepped(&self.types.get(scrutinee.ty()))?
+            && drawn.as_literal().is_none()
+        {
+            let mut cuts = Vec::new();
+            arms.iter().try_for_each(|(arm, _)| pattern_cuts(self.program, *arm, &mut cuts))?;
+            self.match_draw(env, term, &drawn, cuts)?;
+        }
         let live = self.live_arms(env, value, scrutinee.ty(), arms, index)?;
         let mut branches = Vec::with_capacity(live.len());
         for (arm, bound) in live {

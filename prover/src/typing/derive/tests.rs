@@ -26,6 +26,10 @@ impl Callees for NoLemmas {
         Err(Rc::new(Limit::Work.into()))
     }
 
+    fn given_up(&self, _: Named) -> Option<Rc<Failure>> {
+        None
+    }
+
     fn tests(&self, _: &Citation) -> (Vec<ParameterTest>, bool) {
         unreachable!("nothing is cited")
     }

@@ -1,11 +1,12 @@
 //! What writing a draft out has shown that evaluation must know in advance.
 
+use super::draws::Draws;
 use super::unwind::Unwind;
 use crate::typing::strategy::Strategy;
 use mast_syntax::term::TermId;
 use mast_syntax::types::Ty;
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::cell::RefCell;
+use std::cell::{RefCell, RefMut};
 
 /// Hints outlive the attempt that found them, and attempts inside one another share them.
 #[derive(Default)]
@@ -15,9 +16,14 @@ pub struct Hints {
     /// The final types of a coin's outcomes, where two closures end up with one type. The kernel
     /// merges those, so evaluation must too.
     outcomes: RefCell<FxHashMap<(TermId, Strategy), Vec<Ty>>>,
+    draws: RefCell<Draws>,
 }
 
 impl Hints {
+    pub fn draws(&self) -> RefMut<'_, Draws> {
+        self.draws.borrow_mut()
+    }
+
     pub fn is_general(&self, lambda: TermId) -> bool {
         self.general.borrow().contains(&lambda)
     }

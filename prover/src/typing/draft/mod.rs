@@ -1,6 +1,7 @@
 //! A derivation in the making: sketches of terms, and the closures and recursions that they name.
 
 mod closure;
+mod draws;
 mod env;
 mod hints;
 mod recursion;
@@ -10,6 +11,7 @@ mod store;
 mod tests;
 mod unwind;
 
+pub use draws::{Route, refined};
 pub use env::{Env, Origin, Scope};
 pub use hints::Hints;
 pub use recursion::{Phase, State};

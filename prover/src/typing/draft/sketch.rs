@@ -37,6 +37,7 @@ pub enum Rule {
     Construct,
     Operate,
     Uniform(Vec<Num>),
+    Residues(Vec<Num>, Num),
     Split(Var, Vec<u32>, Vec<Num>),
 }
 

@@ -2,6 +2,7 @@
 
 use mast_cert::{Certificate, Proof, Recursion, Rule, State, Step};
 use mast_syntax::types::{Law, Ty, Types};
+use mast_verify::kernel::uses_residues;
 use std::convert::Infallible;
 
 #[derive(Clone, Copy)]
@@ -45,7 +46,8 @@ fn visit_rule(rule: &mut Rule, visit: &mut impl FnMut(Table, &mut u32)) {
         | Rule::Sub(only, ..)
         | Rule::Unfold(_, only)
         | Rule::Shift(only)
-        | Rule::Uniform(only, _) => (Some(only), &mut []),
+        | Rule::Uniform(only, _)
+        | Rule::Residues(only, ..) => (Some(only), &mut []),
         Rule::App(first, rest) | Rule::Let(first, rest) | Rule::Case(first, rest) => {
             (Some(first), rest)
         }
@@ -65,6 +67,17 @@ pub fn premises(rule: &Rule) -> Vec<u32> {
         found.extend(matches!(table, Table::Steps).then_some(*at));
     });
     found
+}
+
+/// Visits each type that a lemma and its steps name.
+pub fn types_of(lemma: &mut Recursion, steps: &mut [Step], visit: &mut impl FnMut(Ty)) {
+    let mut visit = |table, at: &mut u32| {
+        if let Table::Types = table {
+            visit(Ty(*at));
+        }
+    };
+    visit_recursion(lemma, &mut visit);
+    steps.iter_mut().for_each(|step| visit_rule(&mut step.1, &mut visit));
 }
 
 fn kept<T>(entries: Vec<T>, used: &[bool]) -> Vec<T> {
@@ -111,5 +124,6 @@ pub fn certificate(
         .into_iter()
         .flat_map(|ty| ty.map(moved))
         .collect();
-    Certificate { symbolic: None, digest, types, steps, lemmas, proofs }
+    let typed = Certificate { symbolic: None, digest, types, steps, lemmas, proofs };
+    Certificate { symbolic: uses_residues(&typed).then(Vec::new), ..typed }
 }

@@ -126,6 +126,9 @@ impl<'e, 't> Emitter<'e, 't> {
             draft::Rule::Construct => Rule::Construct(premises),
             draft::Rule::Operate => Rule::Operate(premises[0], premises[1]),
             draft::Rule::Uniform(cuts) => Rule::Uniform(premises[0], cuts.clone()),
+            draft::Rule::Residues(cuts, modulus) => {
+                Rule::Residues(premises[0], cuts.clone(), modulus.clone())
+            }
             draft::Rule::Split(var, path, cuts) => {
                 Rule::Split(*var, path.clone(), cuts.clone(), premises)
             }

@@ -59,8 +59,15 @@ impl<'p> Library<'p> {
         let paper = draft.recursions[id].env.strategy().is_core();
         let mut emitter = Emitter::new(&mut draft, types, hints, &mut self.steps);
         let (emitted, mut calls) = (emitter.emit_recursion(id, &mut numbering), emitter.calls);
-        let certified = emitted.and_then(|(recursion, own_calls)| {
+        let certified = emitted.and_then(|(mut recursion, own_calls)| {
             calls.insert(None, own_calls);
+            let mut has_int = false;
+            let mut check = |ty| has_int |= types.holds_integer(ty);
+            compact::types_of(&mut recursion, &mut self.steps[mark..], &mut check);
+            if has_int {
+                let def = &self.program.group(recursion.0).members[0];
+                return Err(Failure::Integers(def.body).into());
+            }
             self.certify(types, recursion, calls, paper)
         });
         certified.inspect_err(|_| self.steps.truncate(mark))?;

@@ -1,5 +1,6 @@
 //! One attempt: a strategy on a budget of its own, from a fresh draft to a lemma.
 
+use super::budget::Budget;
 use super::memory::Memory;
 use super::strategies::worth_trying;
 use crate::typing::analysis::Relevances;
@@ -17,11 +18,12 @@ use std::rc::Rc;
 
 pub struct Search<'s, 'p> {
     pub(super) relevances: &'s Relevances<'s>,
-    hints: &'s Hints,
+    pub(super) hints: &'s Hints,
     pub(super) library: &'s mut Library<'p>,
     pub(super) rules: Rules,
-    /// The steps that each attempt may take.
-    pub(super) budget: u64,
+    pub(super) budget: Budget,
+    /// How many attempts are under way, each waiting for the next.
+    depth: usize,
     pub(super) memory: Memory,
 }
 
@@ -32,13 +34,16 @@ impl<'s, 'p> Search<'s, 'p> {
         library: &'s mut Library<'p>,
         rules: Rules,
     ) -> Self {
-        Search { relevances, hints, library, rules, budget: 0, memory: Memory::default() }
+        let budget = Budget::new(rules == Rules::All);
+        Search { relevances, hints, library, rules, budget, depth: 0, memory: Memory::default() }
     }
 
     pub(super) fn strategies(&self, Named(group, _): Named) -> Vec<Strategy> {
         let analysis = self.relevances.analysis;
         let recursive = analysis.program.group(group).recursive;
-        worth_trying(self.rules == Rules::Core, analysis.def(group), recursive)
+        let mut all = worth_trying(self.rules == Rules::Core, analysis.def(group), recursive);
+        all.iter_mut().for_each(|strategy| strategy.thrifty = self.budget.thrifty);
+        all
     }
 
     /// Runs `job` on its own budget until it needs no new hint. Only lemmas and hints stay behind.
@@ -47,8 +52,9 @@ impl<'s, 'p> Search<'s, 'p> {
         types: &mut TypeTable,
         mut job: impl FnMut(&mut Self, &mut TypeTable) -> Inferred<T>,
     ) -> Result<T, Rc<Failure>> {
-        let closures = types.closure_count();
-        limits::with_work(self.budget, || {
+        let (closures, before) = (types.closure_count(), limits::work_left());
+        self.depth += 1;
+        let outcome = limits::with_work(self.budget.for_attempt(), || {
             loop {
                 let outcome =
                     limits::descend().map_err(Unwind::from).and_then(|_level| job(self, types));
@@ -62,7 +68,12 @@ impl<'s, 'p> Search<'s, 'p> {
                     }
                 }
             }
-        })
+        });
+        self.depth -= 1;
+        if self.depth == 0 {
+            self.budget.note(before - limits::work_left());
+        }
+        outcome
     }
 
     /// Has `solve` fill a fresh draft, and adds that to the library.
@@ -71,7 +82,7 @@ impl<'s, 'p> Search<'s, 'p> {
         types: &mut TypeTable,
         solve: impl FnOnce(&mut Deriver) -> Inferred<Solved>,
     ) -> Inferred<(u32, Vec<Instance>)> {
-        let (relevances, hints, budget) = (self.relevances, self.hints, self.budget);
+        let (relevances, hints, budget) = (self.relevances, self.hints, self.budget.for_attempt());
         let mut deriver = Deriver::new(relevances, hints, types, self, budget);
         let solved = solve(&mut deriver)?;
         let draft = deriver.into_draft();

@@ -42,6 +42,7 @@ impl Callees for Search<'_, '_> {
         let from_sig = self.memory.proved_from_sig.contains(&named.0);
         let mut strategies = self.strategies(named);
         strategies.retain(|it| it.is_core() == own.is_core() && (from_sig || !it.from_sig));
+        strategies.iter_mut().for_each(|it| it.partition = own.partition);
         strategies.sort_by_key(|it| {
             (it.from_sig != from_sig, it.grain != own.grain, it.reuse != own.reuse)
         });
@@ -61,6 +62,10 @@ impl Callees for Search<'_, '_> {
             let (lemma, state) = self.specialise(types, wanted, setting)?;
             Ok(self.citation(lemma, Instance(state, sizes)))
         })
+    }
+
+    fn given_up(&self, named: Named) -> Option<Rc<Failure>> {
+        self.memory.given_up(named)
     }
 
     fn tests(&self, citation: &Citation) -> (Vec<ParameterTest>, bool) {

@@ -14,9 +14,6 @@ use mast_syntax::{Claim, Families};
 use mast_verify::verdict::Rules;
 use std::rc::Rc;
 
-/// The steps that one attempt at one def may take, and those for each term that it can reach.
-const ATTEMPT_WORK: [u64; 2] = [4_000_000, 600];
-
 impl Search<'_, '_> {
     /// The members of a group share one lemma if they can, and are tried one by one if not.
     pub fn prove_group(
@@ -25,20 +22,28 @@ impl Search<'_, '_> {
         claims: &[Claim],
     ) -> Vec<Result<Proof, Rc<Failure>>> {
         const FEW: usize = 32;
-        let def = self.relevances.analysis.written_def(claims[0].def.0);
-        self.budget = ATTEMPT_WORK[0] + ATTEMPT_WORK[1] * u64::from(def.terms.end);
+        let (analysis, group) = (self.relevances.analysis, claims[0].def.0);
+        if let Some(term) = analysis.def(group).integer {
+            return vec![Err(Rc::new(Failure::Integers(term))); claims.len()];
+        }
+        let def = analysis.written_def(group);
+        self.budget.begin(def.terms.end.into());
         let goals: Vec<_> = claims.iter().map(|claim| (claim.def, claim.law.clone())).collect();
         let together = (goals.len() > 1).then(|| self.prove_at(types, &goals));
-        let proofs: Vec<_> = match together {
-            Some(Ok(proofs)) => proofs.into_iter().map(Ok).collect(),
-            Some(Err(failure)) if goals.len() > FEW && self.rules != Rules::Core => {
+        let proofs: Vec<_> = match together.transpose() {
+            Ok(Some(proofs)) => proofs.into_iter().map(Ok).collect(),
+            Err(failure) if goals.len() > FEW && self.rules != Rules::Core => {
                 vec![Err(failure); goals.len()]
             }
-            _ => goals
+            together => goals
                 .chunks(1)
-                .map(|goal| self.prove_at(types, goal).map(|mut proofs| proofs.swap_remove(0)))
+                .map(|goal| match &together {
+                    Err(failure) if self.budget.is_used_up() => Err(failure.clone()),
+                    _ => self.prove_at(types, goal).map(|mut proofs| proofs.swap_remove(0)),
+                })
                 .collect(),
         };
+        self.budget.end(proofs.iter().all(Result::is_ok));
         for (claim, proof) in claims.iter().zip(&proofs) {
             if let Err(failure) = proof
                 && matches!(failure.root(), Failure::Limit(_))
@@ -50,6 +55,9 @@ impl Search<'_, '_> {
                 self.memory.totals.insert((claim.def, claim.stated[0].1), found);
             }
         }
+        let failed = claims.iter().zip(&proofs);
+        let failed = failed.filter_map(|(claim, proof)| Some((claim.def, proof.clone().err()?)));
+        self.memory.record(analysis, analysis.def_number(group), failed.collect());
         proofs
     }
 
@@ -61,14 +69,18 @@ impl Search<'_, '_> {
     ) -> Result<Vec<Proof>, Rc<Failure>> {
         let mut strategies = self.strategies(goals[0].0);
         strategies.retain(|strategy| goals.len() == 1 || !strategy.is_core());
-        first_success(strategies, |strategy| {
-            let proofs =
-                self.attempt(types, |search, types| search.prove_with(types, goals, strategy))?;
-            if strategy.from_sig {
-                self.memory.proved_from_sig.insert(goals[0].0.0);
-            }
-            Ok(proofs)
-        })
+        let mut attempt = |search: &mut Self, strategies| {
+            first_success(strategies, |strategy| {
+                let proofs = search
+                    .attempt(types, |search, types| search.prove_with(types, goals, strategy))?;
+                if strategy.from_sig {
+                    search.memory.proved_from_sig.insert(goals[0].0.0);
+                }
+                Ok(proofs)
+            })
+        };
+        attempt(self, strategies)
+            .or_else(|failure| self.with_finer_draws(goals[0].0, failure, attempt))
     }
 
     fn prove_with(

@@ -18,7 +18,13 @@ pub fn worth_trying(core_only: bool, def: &DefSummary, recursive: bool) -> Vec<S
     ];
     for grain in [Grain::Sizes, Grain::Shapes, Grain::Values].into_iter().filter(|_| !core_only) {
         for from_sig in [false, true].into_iter().filter(|from_sig| has_sig || !from_sig) {
-            let with = |(reuse, reuse_results)| Strategy { grain, reuse, reuse_results, from_sig };
+            let with = |(reuse, reuse_results)| Strategy {
+                grain,
+                reuse,
+                reuse_results,
+                from_sig,
+                ..Strategy::CORE
+            };
             all.extend(reuses.into_iter().flatten().map(with));
         }
     }
@@ -34,6 +40,9 @@ pub fn first_success<T>(
     for strategy in strategies {
         match job(strategy) {
             Ok(found) => return Ok(found),
+            Err(failure) if matches!(failure.root(), Failure::PartFiner(..)) => {
+                return Err(failure);
+            }
             Err(failure) => best = Some(more_telling(best, failure, strategy)),
         }
         if limits::spend(0).is_err() {

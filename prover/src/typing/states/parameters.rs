@@ -8,6 +8,7 @@ use mast_syntax::limits::{self, Limited};
 use mast_syntax::term::Named;
 use mast_syntax::types::{Nat, Ty, Type};
 use mast_syntax::{Num, Size, SizeVar};
+use mast_verify::kernel::Premise;
 use mast_verify::kernel::arithmetic::greatest;
 use rustc_hash::FxHashSet;
 
@@ -103,6 +104,26 @@ impl Generaliser<'_, '_> {
         Detail { depth, ranges }
     }
 
+    /// Whether more states of exact values are unlikely to close the recursion: there are too many,
+    /// or many and an argument has climbed past anything that the program compares it with.
+    fn looks_endless(&self, named: Named, arguments: &[Ty], states: usize) -> Limited<bool> {
+        const MANY: usize = 48;
+        if states < MANY || states >= self.analysis.value_states {
+            return Ok(states >= MANY);
+        }
+        let last_test = self.setting.thresholds.last().unwrap_or(&Num::ONE).plus(&Num::int(4))?;
+        let far = self.analysis.greatest.plus(&Num::int(8))?.times(&Num::int(2))?;
+        // Without chance there is one path, which is cheap to follow however high it goes.
+        let random = self.analysis.def(named.0).random;
+        let parameters = self.analysis.program.member(named).parameters.iter().zip(arguments);
+        let mut relevant = parameters.filter(|(var, _)| self.setting.relevance.var(**var));
+        Ok(relevant.any(|(_, argument)| match &*self.types.get(*argument) {
+            Type::Nat(Nat(_, low, None)) => *low > last_test,
+            Type::Nat(Nat(_, low, Some(_))) => random && *low > far,
+            _ => false,
+        }))
+    }
+
     /// For a call of a function that has `states` states already.
     pub fn parameters(
         &mut self,
@@ -111,6 +132,16 @@ impl Generaliser<'_, '_> {
         outside: &Outside,
         states: usize,
     ) -> Fallible<Parameters> {
+        let strategy = self.setting.strategy;
+        if strategy.thrifty
+            && strategy.grain == Grain::Values
+            && self.looks_endless(named, arguments, states)?
+        {
+            return Err(Failure::Refused(
+                None,
+                Premise::Other("a recursion has finitely many states"),
+            ));
+        }
         let detail = self.detail(named, states);
         let found =
             Parameters { types: Vec::new(), sizes: Vec::new(), kept: Vec::new(), lossy: false };
@@ -158,6 +189,11 @@ impl Generaliser<'_, '_> {
         }
         let changed = match &*written {
             Type::Nat(nat) => Type::Nat(self.abstracted_nat(nat, anchored, progress)?),
+            Type::Progression(..) if progress.ranges == Ranges::Exact => return Ok(ty),
+            Type::Progression(low, _, high) => {
+                let range = Nat::range(low.clone(), high.clone())?;
+                Type::Nat(self.abstracted_nat(&range, anchored, progress)?)
+            }
             Type::Shape(ctor, _) if self.types.is_tuple(*ctor) => {
                 written.map(|field| self.abstracted(field, depth, anchored, progress))?
             }

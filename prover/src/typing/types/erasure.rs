@@ -61,7 +61,7 @@ impl TypeTable<'_> {
             return Ok(self.closure_tops[closure]);
         }
         let erased = match &*self.types.get(ty) {
-            Type::Nat(_) => return Ok(self.nat),
+            Type::Nat(_) | Type::Progression(..) => return Ok(self.nat),
             Type::Int | Type::Opaque(_) => return Ok(ty),
             Type::Arrow(from, law) => Type::Arrow(self.erase(*from)?, surely(self.erase_law(law)?)),
             Type::Union(members) | Type::Meet(members) | Type::Reusable(members) => {

@@ -6,6 +6,7 @@ use crate::typing::strategy::{Grain, Strategy};
 use mast_syntax::limits::{self, Limited};
 use mast_syntax::types::{CtorId, DataId, Nat, Ty, Type};
 use mast_syntax::{Form, Num, Size};
+use mast_verify::kernel::progressions::stepped;
 use std::collections::BTreeMap;
 
 pub type Item<'f> = (Ty, &'f Floors);
@@ -54,7 +55,7 @@ impl TypeTable<'_> {
             return Ok(first);
         }
         match &*self.types.get(first) {
-            Type::Nat(_) => self.join_nats(&items, strategy),
+            Type::Nat(_) | Type::Progression(..) => self.join_nats(&items, strategy),
             Type::Shape(ctor, _) => self.join_shapes(self.types.ctor(*ctor).data, &items, strategy),
             Type::Data(data, ..) => self.join_data(*data, &items, strategy),
             _ => self.join_functions(&items, strategy),
@@ -76,14 +77,14 @@ impl TypeTable<'_> {
     fn join_nats(&mut self, items: &[Item], strategy: Strategy) -> Limited<Ty> {
         let (mut bounds, mut lows, mut highs) = (Vec::new(), Vec::new(), Vec::new());
         for (ty, floors) in items {
-            if let Type::Nat(Nat(size, low, high)) = &*self.types.get(*ty) {
+            if let Some((Nat(size, low, high), _)) = stepped(&self.types.get(*ty))? {
                 bounds.push((
-                    size.clone(),
+                    size,
                     high.as_ref().map(|high| high.plus(&Num::ONE)).transpose()?,
                     *floors,
                 ));
-                lows.push(low.clone());
-                highs.push(high.clone());
+                lows.push(low);
+                highs.push(high);
             }
         }
         let high =

@@ -202,6 +202,9 @@ pub trait Subtyping<'t> {
                 self.one_below(members.iter().map(|member| (*member, large)), floors, choices)
             }
             (Type::Nat(small), Type::Nat(large)) => Ok(nat_fits(small, large, floors)?),
+            (Type::Progression(low, _, high), Type::Nat(large)) => {
+                Ok(nat_fits(&Nat::range(low.clone(), high.clone())?, large, floors)?)
+            }
             (Type::Arrow(from, to), Type::Arrow(wanted_from, wanted_to)) => {
                 Ok(self.below(*wanted_from, *from, floors, choices)?
                     && self.law_below(to, wanted_to, floors, choices)?)

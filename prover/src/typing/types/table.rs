@@ -28,6 +28,7 @@ pub struct TypeTable<'t> {
 struct Contents {
     function: bool,
     closure: bool,
+    integer: bool,
 }
 
 impl Deref for TypeTable<'_> {
@@ -144,6 +145,10 @@ impl<'t> TypeTable<'t> {
         self.contents(ty).closure
     }
 
+    pub fn holds_integer(&mut self, ty: Ty) -> bool {
+        self.contents(ty).integer
+    }
+
     /// Types come after their parts, so the table is extended in order.
     fn contents(&mut self, ty: Ty) -> Contents {
         while self.contents.len() <= ty.0 as usize {
@@ -151,12 +156,14 @@ impl<'t> TypeTable<'t> {
             let (written, closure) = (self.types.get(next), self.closure_of(next).is_some());
             let own = Contents {
                 closure,
+                integer: *written == Type::Int,
                 function: closure
                     || matches!(*written, Type::Arrow(..) | Type::Meet(_) | Type::Reusable(_)),
             };
             let parts = written.parts().into_iter().map(|part| self.contents[part.0 as usize]);
             let all = parts.fold(own, |all, part| Contents {
                 closure: all.closure || part.closure,
+                integer: all.integer || part.integer,
                 function: all.function || part.function,
             });
             self.contents.push(all);
