@@ -2,6 +2,7 @@
 #![doc(hidden)]
 
 pub mod command;
+pub mod cost;
 pub mod diagnose;
 pub mod evaluate;
 pub mod explain;

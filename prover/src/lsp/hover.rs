@@ -65,6 +65,11 @@ impl Card {
         self.paragraphs.extend(verdicts);
     }
 
+    pub fn costing(mut self, line: Option<String>) -> Card {
+        self.paragraphs.extend(line.map(|line| format!("**Cost**: `{line}`")));
+        self
+    }
+
     pub fn finish(self) -> Hover {
         let code = format!("```mast\n{}\n```", self.code);
         let value = [vec![code], self.paragraphs].concat().join("\n\n");

@@ -1,5 +1,6 @@
 //! The language server. This file has the life of a session: its start, its loop and its end.
 
+mod appendix;
 mod completion;
 mod definition;
 mod documents;
@@ -14,28 +15,24 @@ mod server;
 mod wire;
 mod worker;
 
+pub use worker::Prover;
+
 use documents::Documents;
 use lines::Encoding;
 use lsp_server::{ErrorCode, Message, Request};
 use lsp_types::notification::LogMessage;
 use lsp_types::{LogMessageParams, MessageType, TextDocumentSyncKind};
-use mast_verify::command::report::FileReport;
 use serde_json::{Value, json};
 use server::Server;
 use std::io::{self, BufRead};
 use std::panic::{self, AssertUnwindSafe};
-use std::path::Path;
 use wire::Incoming;
 use worker::Worker;
 
-/// Proves the text of a file, writes nothing, and never panics. From time to time it calls the last
-/// argument, which may unwind.
-pub type Prove = Box<dyn Fn(&Path, &str, &dyn Fn()) -> FileReport + Send>;
-
 /// Returns whether the client asked for the end. Needs [`mast_syntax::limits::with_stack`].
-pub fn serve(prove: Prove) -> io::Result<bool> {
+pub fn serve(prover: impl Prover) -> io::Result<bool> {
     let input = &mut io::stdin().lock();
-    let worker = Worker::start(prove)
+    let worker = Worker::start(Box::new(prover))
         .map_err(|error| io::Error::other(format!("cannot start a thread: {error}")))?;
     let Some(client) = initialize(input)? else { return Ok(false) };
     let documents = Documents::new(client.encoding);

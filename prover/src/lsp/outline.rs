@@ -120,6 +120,13 @@ impl<'a> Outline<'a> {
         &before[before.iter().rposition(starts_item).unwrap_or(0)..]
     }
 
+    /// The end of the last token of the item around `offset`.
+    pub fn item_end(&self, offset: usize) -> usize {
+        let later = &self.tokens[self.tokens.partition_point(|it| it.span.start <= offset)..];
+        let rest = later.iter().take_while(|it| !starts_item(it) && it.text != "private");
+        rest.last().map_or(offset, |token| token.span.end)
+    }
+
     /// The name that the cursor is in, or just after.
     pub fn name_at(&self, offset: usize) -> Option<Token<'a>> {
         let near = self.item_up_to(offset).iter().rev().take(2).copied();

@@ -1,5 +1,6 @@
 //! What each message of a running session does.
 
+use super::appendix::Appendix;
 use super::documents::{Document, Documents};
 use super::hover::Card;
 use super::library::LibraryCopy;
@@ -89,7 +90,10 @@ impl Server {
             }
             CodeActionRequest::METHOD => {
                 let params: CodeActionParams = from_value(params).map_err(invalid)?;
-                (self.document(&params.text_document.uri)?, Question::Fixes(params.range))
+                let document = self.document(&params.text_document.uri)?;
+                let appendix =
+                    Appendix::at(&document.text, params.range.start.line, documents.encoding);
+                (document, Question::Fixes(params.range, appendix))
             }
             _ => return Err((ErrorCode::MethodNotFound, format!("`{method}` is not supported"))),
         };

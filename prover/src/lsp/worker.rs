@@ -1,9 +1,10 @@
 //! The thread that proves, so that the rest of the server stays quick.
 
+use super::appendix::Appendix;
 use super::documents::{Document, Documents};
 use super::findings::{self, Finding};
 use super::hover::Card;
-use super::{Prove, library, wire};
+use super::{library, wire};
 use lsp_server::{ErrorCode, RequestId};
 use lsp_types::notification::PublishDiagnostics;
 use lsp_types::{PublishDiagnosticsParams, Range, Uri};
@@ -11,6 +12,7 @@ use mast_syntax::limits;
 use mast_verify::command::report::{FileReport, Problem};
 use serde_json::{Value, json};
 use std::collections::{HashMap, VecDeque};
+use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
@@ -20,10 +22,19 @@ use std::{io, panic};
 /// Proving starts once the typing has paused for this long.
 const PAUSE: Duration = Duration::from_millis(120);
 
+/// Each method is given a linked text, writes nothing, and never panics. From time to time it calls
+/// `pause`, which may unwind.
+pub trait Prover: Send + 'static {
+    fn report(&self, path: &Path, text: &str, pause: &dyn Fn()) -> FileReport;
+    /// A `@calls` line about the def, which is proved.
+    fn cost(&self, text: &str, def: &str, pause: &dyn Fn()) -> Option<String>;
+}
+
 /// What can be answered only once a document is checked.
 pub enum Question {
     Hover(Card),
-    Fixes(Range),
+    /// Also the def whose head is there, if there is one.
+    Fixes(Range, Option<Appendix>),
 }
 
 enum Job {
@@ -39,12 +50,12 @@ pub struct Worker {
 }
 
 impl Worker {
-    pub fn start(prove: Prove) -> io::Result<Worker> {
+    pub fn start(prover: Box<dyn Prover>) -> io::Result<Worker> {
         let ((jobs, queue), unheard) = (mpsc::channel(), Arc::default());
         let worker = Worker { jobs, unheard: Arc::clone(&unheard) };
         limits::thread().spawn(move || {
             let (documents, waiting, checked) = Default::default();
-            Checker { prove, unheard, documents, waiting, checked }.serve(&queue);
+            Checker { prover, unheard, documents, waiting, checked }.serve(&queue);
         })?;
         Ok(worker)
     }
@@ -66,10 +77,12 @@ struct Checked {
     input: Result<String, String>,
     report: FileReport,
     findings: Vec<Finding>,
+    /// Of the defs that have been asked about.
+    costs: HashMap<String, Option<String>>,
 }
 
 struct Checker {
-    prove: Prove,
+    prover: Box<dyn Prover>,
     unheard: Arc<AtomicU64>,
     documents: Documents,
     /// Any open document may use the one that has changed.
@@ -137,38 +150,71 @@ impl Checker {
                     document,
                     &self.documents,
                 );
-                let checked = Checked { uri: uri.clone(), version, input, report, findings };
+                let checked = Checked {
+                    uri: uri.clone(),
+                    version,
+                    input,
+                    report,
+                    findings,
+                    costs: HashMap::new(),
+                };
                 self.checked.insert(uri.as_str().to_owned(), checked);
             }
         }
         self.checked.get(uri.as_str()).inspect(|it| publish(uri, Some(version), &it.findings))
     }
 
+    /// Unwinding like this leaves the prover at once, and prints nothing.
+    fn leave_if_stale(&self) {
+        if self.is_stale() {
+            panic::resume_unwind(Box::new("the text has changed"));
+        }
+    }
+
     fn report(&self, document: &Document, input: &Result<String, String>) -> FileReport {
-        // Unwinding like this leaves the prover at once, and prints nothing.
-        let leave_if_stale = || {
-            if self.is_stale() {
-                panic::resume_unwind(Box::new("the text has changed"));
-            }
-        };
         match input {
             _ if library::is_copy(&document.path) => FileReport::default(),
-            Ok(text) => (self.prove)(&document.path, text, &leave_if_stale),
+            Ok(text) => self.prover.report(&document.path, text, &|| self.leave_if_stale()),
             Err(why) => FileReport::failed(Problem::source(why)),
         }
     }
 
+    /// None is sought for a def that states a bound already, or has a claim that is not proved.
+    fn cost(&mut self, uri: &Uri, def: &str) -> Option<String> {
+        let checked = self.checked.get(uri.as_str())?;
+        let mut claims = checked.report.claims.iter().filter(|(claim, _)| claim.name == def);
+        if library::is_copy(&self.documents.get(uri)?.path)
+            || claims.any(|(claim, holds)| !holds || matches!(claim.kind, "calls" | "diverges"))
+        {
+            return None;
+        } else if let Some(known) = checked.costs.get(def) {
+            return known.clone();
+        }
+        let found = self.prover.cost(checked.input.as_ref().ok()?, def, &|| self.leave_if_stale());
+        if !self.is_stale() {
+            self.checked.get_mut(uri.as_str())?.costs.insert(def.into(), found.clone());
+        }
+        found
+    }
+
+    /// `None` if the answer would be stale.
     fn answer(&mut self, uri: &Uri, question: Question) -> Option<Value> {
         let checked = self.check(uri)?;
-        Some(match question {
+        let answer = match question {
             Question::Hover(mut card) => {
                 card.judge(&checked.report);
-                json!(card.finish())
+                let cost = card.def.as_ref().and_then(|def| self.cost(uri, def));
+                json!(card.costing(cost).finish())
             }
-            Question::Fixes(range) => {
-                let fixes = checked.findings.iter().flat_map(|it| it.fixes_near(range));
-                json!(fixes.collect::<Vec<_>>())
+            Question::Fixes(range, appendix) => {
+                let mut fixes: Vec<_> =
+                    checked.findings.iter().flat_map(|it| it.fixes_near(range)).cloned().collect();
+                fixes.extend(
+                    appendix.and_then(|it| Some(it.adding(uri, &self.cost(uri, &it.def)?))),
+                );
+                json!(fixes)
             }
-        })
+        };
+        (!self.is_stale()).then_some(answer)
     }
 }

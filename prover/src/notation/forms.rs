@@ -47,13 +47,13 @@ impl Notation<'_> {
     }
 
     fn factors(&self, Power(atom, degree, base): &Power, names: &Names) -> Vec<String> {
-        let atom = self.atom(*atom, names);
+        let (is_measure, atom) = (atom.1.is_some(), self.atom(*atom, names));
         let growth = (*base != Num::ONE)
             .then(|| format!("{}^{}", bracketed(base.to_string()), bracketed(atom.clone())));
+        // A claim can raise only a variable to a power.
         let power = match degree {
-            0 => None,
-            1 => Some(atom),
-            _ => Some(format!("{}^{degree}", bracketed(atom))),
+            2.. if !is_measure => vec![format!("{atom}^{degree}")],
+            _ => vec![atom; *degree as usize],
         };
         power.into_iter().chain(growth).collect()
     }

@@ -38,7 +38,7 @@ fn a_form_reads_like_a_bound() {
             (Form::ZERO, "0"),
             (linear([-1, 3, 0, 1]), "3 * n + 1 - i"),
             (linear([-1, 0, 0, -2]), "-i - 2"),
-            (length.power(2).unwrap().plus(&length).unwrap(), "(length xs)^2 + length xs"),
+            (length.power(2).unwrap().plus(&length).unwrap(), "length xs * length xs + length xs"),
             (number(1).exponential(&half).unwrap().unwrap(), "(1/2)^n"),
         ] {
             assert_eq!(notation.form(&form, names), text);

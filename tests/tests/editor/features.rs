@@ -84,6 +84,37 @@ fn hover_shows_the_type_and_the_verdict() {
 }
 
 #[test]
+fn the_cost_of_a_def_is_shown_and_can_be_claimed() {
+    let text = format!(
+        "{}  -- stays
+        private def count xs walk = match xs {{ [] -> walk | _ :: rest -> count rest (walk + 1) }}
+        def tries () = 0 (+) tries ()
+        def fair n = if n == 0 then 0 else fair (n - 1) (+) fair (n + 1)",
+        WALK.trim_end()
+    );
+    let mut client = Client::start();
+    client.open("a.mast", &text);
+    for (cursor, line) in [
+        ("walk n", "@calls walk n <= 3 * n + 1"),
+        ("count xs", "@calls count xs walk' <= length xs + 1"),
+        ("tries ()", "@calls tries () <= 2"),
+    ] {
+        let shown = client.hover("a.mast", position(&text, cursor));
+        assert!(shown.ends_with(&format!("**Cost**: `{line}`")), "{shown}");
+    }
+    assert!(!client.hover("a.mast", position(&text, "fair n")).contains("Cost"));
+    let head = position(&text, "walk n");
+    let action = client.ask("codeAction", "a.mast", head.clone())[0].take();
+    let edit = &action["edit"]["changes"][client.uri("a.mast")][0];
+    assert_eq!(edit["range"]["start"], position(&text, "\n        private"));
+    assert!(client.apply("a.mast", &action).is_empty());
+    assert!(
+        client.hover("a.mast", head.clone()).contains("**Proved** `@calls walk n <= 3 * n + 1`")
+    );
+    assert_eq!(client.ask("codeAction", "a.mast", head), json!([]));
+}
+
+#[test]
 fn a_definition_is_the_binder_in_scope() {
     let text = "data Box = Box Nat\nsig x : Box -> Nat\ndef x b = match b { Box n -> n }
         def g x = let x = x + 1 in (x)\ndef h () = x (Box 0)";
