@@ -23,6 +23,14 @@ build/mast-recheck: reading/Verdict.vo extracted/Extract.v extracted/main.ml
 	cd build && ocamlopt -w -a -c judge.mli judge.ml
 	cd build && ocamlopt -w +a-70 -warn-error +a -strict-sequence judge.cmx main.ml -o mast-recheck
 
+# Lists a term's runs, for the tests that hold Spec.v against the evaluator.
+build/mast-runs: running/Enumeration.vo extracted/ExtractRuns.v extracted/runs.ml
+	mkdir -p build
+	cd build && coqc -Q .. Mast ../extracted/ExtractRuns.v
+	cp extracted/runs.ml build
+	cd build && ocamlopt -w -a -c enumeration.mli enumeration.ml
+	cd build && ocamlopt -w +a-70 -warn-error +a -strict-sequence enumeration.cmx runs.ml -o mast-runs
+
 clean: Makefile.coq
 	$(MAKE) -f Makefile.coq cleanall
 	rm -rf build examples/Files.v

@@ -4,6 +4,7 @@
 mod criteria;
 mod generator;
 mod runs;
+mod specification;
 
 use fastrand::Rng;
 
