@@ -30,6 +30,8 @@ pub struct Strategy {
     pub peels: bool,
     pub guards: Guards,
     pub constants: Constants,
+    /// Whether arguments have states apart where they are known to be odd or even, or to be the same.
+    pub likenesses: bool,
     /// Whether results of a recursive type have a case for each constructor.
     pub heads: bool,
     /// Which constant results get cases of their own.
@@ -64,7 +66,7 @@ fn tight() -> Strategy {
 }
 
 fn fine() -> Strategy {
-    Strategy { heads: true, enumerates: 16, ..tight() }
+    Strategy { heads: true, likenesses: true, enumerates: 16, ..tight() }
 }
 
 fn with_constants(constants: Constants) -> Strategy {
@@ -96,6 +98,7 @@ pub fn for_ending() -> Vec<Strategy> {
             ..with_constants(Constants::First(4))
         },
         Strategy { hoists: true, ..guarded() },
+        Strategy { likenesses: true, heads: true, ..guarded() },
         Strategy { rich_measures: true, heads: true, ..guarded() },
     ]
 }

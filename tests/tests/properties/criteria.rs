@@ -1,30 +1,33 @@
-//! Families in which it is known exactly which programs end. Both commands must agree on each.
+//! Families in which it is known exactly which programs end. The prover and the verifier must agree on each.
 
 use super::cases;
 use fastrand::Rng;
+use mast_prove::pipeline;
+use mast_syntax::limits;
 use mast_tests::Scratch;
-use std::collections::HashSet;
+use mast_verify::command::{files, verify_text};
+use mast_verify::verdict::Rules;
 
-/// Each case is a program, and whether it ends almost surely.
-fn agree(cases: impl Iterator<Item = (String, bool)>, flags: &[&str]) {
+/// Each case is a program, and whether all its claims are true. No time is spent on saying why not.
+pub fn agree(cases: impl Iterator<Item = (String, bool)>, rules: Rules) {
     let (scratch, cases): (_, Vec<_>) = (Scratch::default(), cases.collect());
-    cases.iter().enumerate().for_each(|(n, (text, _))| scratch.write(format!("{n}.mast"), text));
-    let arguments = [flags, &["--format", "json", "."]].concat();
-    for ran in [scratch.prove(&arguments), scratch.verify(&arguments)] {
-        let mut claims = ran.exits(1).json();
-        claims.retain(|claim| claim["status"] == "unproved" || claim["status"] == "rejected");
-        let failed: HashSet<_> =
-            claims.iter().map(|claim| claim["file"].as_str().unwrap()).collect();
-        for (n, (text, ends)) in cases.iter().enumerate() {
-            assert_eq!(!failed.contains(&*format!("./{n}.mast")), *ends, "case {n}:\n{text}");
-        }
-    }
+    let is_certified = |text: &str| {
+        scratch.write("case.mast", text);
+        let linked = files::read_source(&scratch.path("case.mast")).unwrap();
+        let outcome = pipeline::prove(&mut mast_syntax::read(&linked).unwrap(), rules, drop);
+        let report = verify_text(&linked, Ok(&mast_cert::encode(&outcome.certificate)), rules);
+        assert_eq!(report.problems.is_empty(), outcome.is_whole(), "{text}");
+        outcome.is_whole()
+    };
+    let wrong = || cases.iter().filter(|(text, holds)| is_certified(text) != *holds).collect();
+    let wrong: Vec<_> = limits::with_stack(wrong).unwrap();
+    assert!(wrong.is_empty(), "{} cases, with the truth:\n{wrong:#?}", wrong.len());
     let ending = cases.iter().filter(|(_, ends)| *ends).count();
     assert!((cases.len() / 5..cases.len() * 4 / 5).contains(&ending), "{ending} cases end");
 }
 
 /// The arms as one `choose`, or as nested binary choices.
-fn weighted(arms: &[(u64, String)], random: &mut Rng) -> String {
+pub fn weighted(arms: &[(u64, String)], random: &mut Rng) -> String {
     let mut arms: Vec<_> = arms.iter().filter(|(weight, _)| *weight > 0).cloned().collect();
     random.shuffle(&mut arms);
     if random.bool() {
@@ -38,8 +41,12 @@ fn weighted(arms: &[(u64, String)], random: &mut Rng) -> String {
 }
 
 /// Weights for some numbers, with their mean at 1, next to it, or anywhere.
-fn near_one(largest: u64, random: &mut Rng) -> Vec<(u64, u64)> {
-    let scale = random.choice([1, 1, 1_000, 1_000_000_000]).unwrap();
+pub fn near_one(largest: u64, random: &mut Rng) -> Vec<(u64, u64)> {
+    near_one_at(random.choice([1, 1, 1_000, 1_000_000_000]).unwrap(), largest, random)
+}
+
+/// The same, where the weights are multiples of `scale`, apart from that of 0.
+pub fn near_one_at(scale: u64, largest: u64, random: &mut Rng) -> Vec<(u64, u64)> {
     let mut weights: Vec<_> = (0..random.usize(1..4))
         .map(|_| (scale * random.u64(1..6), random.u64(1..=largest)))
         .collect();
@@ -55,7 +62,7 @@ fn near_one(largest: u64, random: &mut Rng) -> Vec<(u64, u64)> {
 }
 
 /// Whether the mean is at most 1, and 0 is possible.
-fn dies_out(weights: &[(u64, u64)]) -> bool {
+pub fn dies_out(weights: &[(u64, u64)]) -> bool {
     let sum = |of: fn(&(u64, u64)) -> u64| weights.iter().map(of).sum::<u64>();
     sum(|(weight, k)| weight * k) <= sum(|it| it.0)
         && weights.iter().any(|it| it.0 > 0 && it.1 == 0)
@@ -78,8 +85,9 @@ fn walk(mut random: Rng) -> (String, bool) {
 
 #[test]
 fn a_sized_walk_is_proved_exactly_when_the_closed_form_holds() {
-    agree(cases(300).map(walk), &["--core-only"]);
-    agree(cases(300).map(walk), &[]);
+    agree(cases(300).map(walk), Rules::Core);
+    agree(cases(300).map(walk), Rules::All);
+    agree(cases(100).map(walk), Rules::Symbolic);
 }
 
 fn branching(mut random: Rng) -> (String, bool) {
@@ -100,7 +108,7 @@ fn branching(mut random: Rng) -> (String, bool) {
 
 #[test]
 fn a_branching_process_is_proved_exactly_when_it_dies_out() {
-    agree(cases(200).map(branching), &[]);
+    agree(cases(200).map(branching), Rules::All);
 }
 
 /// The exit is the state past the last.
@@ -142,5 +150,5 @@ fn chain(mut random: Rng) -> (String, bool) {
 
 #[test]
 fn a_markov_chain_is_proved_exactly_when_every_state_reaches_the_exit() {
-    agree(cases(200).map(chain), &[]);
+    agree(cases(200).map(chain), Rules::All);
 }

@@ -5,6 +5,7 @@ use fastrand::Rng;
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
     Nat,
+    Int,
     Bool,
     List,
     /// `Nat -> Nat`
@@ -19,17 +20,28 @@ const LIBRARY: &str = "private def apply g x = g x
 private def twice g x = g (g x)
 private def maybe g x = g x (+) x
 private def total g xs = match xs { [] -> 0 | x :: r -> g x + total g r }
+private def until test step x = if test x then x else until test step (step x)
 ";
 
 pub struct Generator {
     random: Rng,
     scope: Vec<(String, Kind)>,
     names: usize,
+    /// Whether it writes what only the symbolic rules reach: integers, and loops on two counters.
+    is_symbolic: bool,
 }
 
 impl Generator {
     pub fn program(random: Rng) -> String {
-        let mut this = Generator { random, scope: Vec::new(), names: 0 };
+        Generator::write(random, false)
+    }
+
+    pub fn symbolic_program(random: Rng) -> String {
+        Generator::write(random, true)
+    }
+
+    fn write(random: Rng, is_symbolic: bool) -> String {
+        let mut this = Generator { random, scope: Vec::new(), names: 0, is_symbolic };
         let mut text = LIBRARY.to_owned();
         for (keyword, name) in
             [("private def", "h"), ("def", "f")].into_iter().skip(this.random.usize(..2))
@@ -89,6 +101,7 @@ impl Generator {
         match (self.random.choice(known), kind) {
             (Some(name), _) if self.random.u8(..5) > 0 => name.clone(),
             (_, Nat) => self.random.u8(..3).to_string(),
+            (_, Int) => self.pick(&["(-2)", "(-1)", "(int 0)", "(int 1)"]).into(),
             (_, Bool) => "flip 1/2".into(),
             (_, List) => "[]".into(),
             (_, Function) => "(fun y -> y + 0)".into(),
@@ -114,9 +127,46 @@ impl Generator {
                 format!("if {test} then {yes} else {no}")
             }
             8 => self.by_cases(kind, depth),
+            9..=12 if self.is_symbolic => self.symbolic(kind, depth),
             _ => self.built(kind, depth),
         };
         format!("({term})")
+    }
+
+    /// What goes through an integer, a loop on two counters, or a general loop.
+    fn symbolic(&mut self, kind: Kind, depth: usize) -> String {
+        match (kind, self.random.u8(..4)) {
+            (Nat, 0) => self.filled_from(&["nat #", "abs #"], &[Int], depth),
+            (Bool, 0 | 1) => self.filled_from(&["# < #", "# == #", "# >= #"], &[Int, Int], depth),
+            (Nat, 1) => {
+                self.filled_from(&["until (fun y -> y >= #) # #"], &[Nat, Function, Nat], depth)
+            }
+            _ => {
+                let (name, counted) = (self.fresh(), self.pick(&[Nat, Int]));
+                let ([a, b], last) = self.under([counted; 2], kind, depth / 2);
+                let steps = [
+                    "@",
+                    "@ + 1",
+                    "@ + 2",
+                    "@ - 1",
+                    "@ + (1 (+) 0)",
+                    "@ + (2 (+) 0) - 1",
+                    "@ / 2",
+                    "2 * @",
+                ];
+                let [first, second] = [&a, &b].map(|it| self.pick(&steps).replace('@', it));
+                let [from, to] = [counted; 2].map(|it| self.term(it, depth / 2));
+                let test = self.pick(&["<", "<", "<=", ">", "!="]);
+                format!(
+                    "let rec {name} {a} {b} = if {a} {test} {b} then {name} ({first}) ({second}) else {last} in {name} {from} {to}"
+                )
+            }
+        }
+    }
+
+    fn filled_from(&mut self, forms: &[&str], parts: &[Kind], depth: usize) -> String {
+        let form = self.pick(forms).to_owned();
+        parts.iter().fold(form, |form, part| self.filled(&form, *part, depth))
     }
 
     fn by_cases(&mut self, kind: Kind, depth: usize) -> String {
@@ -153,6 +203,9 @@ impl Generator {
             }
             (Nat, 14) => ("total # #", &[Function, List]),
             (Nat, _) => ("uniform 3", &[]),
+            (Int, 0..=5) => ("int #", &[Nat]),
+            (Int, 6..=8) => (self.pick(&["-#", "# / 2", "# % (-3)"]), &[Int]),
+            (Int, _) => (self.pick(&["# + #", "# - #", "# * #", "# / #"]), &[Int, Int]),
             (Bool, 0..=9) => (self.pick(&["# == 0", "# < 2", "# > 1", "# != 1"]), &[Nat]),
             (Bool, 10..=12) => (self.pick(&["# < #", "# == #"]), &[Nat, Nat]),
             (Bool, _) => (self.pick(&["# && #", "# || #"]), &[Bool, Bool]),
@@ -168,8 +221,10 @@ impl Generator {
                 return format!("fun {x} -> {body}");
             }
         };
-        parts
-            .iter()
-            .fold(form.to_owned(), |form, part| form.replacen('#', &self.term(*part, depth), 1))
+        parts.iter().fold(form.to_owned(), |form, part| self.filled(&form, *part, depth))
+    }
+
+    fn filled(&mut self, form: &str, part: Kind, depth: usize) -> String {
+        form.replacen('#', &self.term(part, depth), 1)
     }
 }

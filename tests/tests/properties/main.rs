@@ -1,8 +1,10 @@
 //! Seeded random programs, against exact criteria and against their own runs.
 //! `MAST_ROUNDS=50` makes each test fifty times as long.
 
+mod closed_forms;
 mod criteria;
 mod generator;
+mod ordinary;
 mod runs;
 mod specification;
 

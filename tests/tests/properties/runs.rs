@@ -4,7 +4,8 @@ use super::cases;
 use super::generator::Generator;
 use mast_prove::command::prove::certificate_of;
 use mast_prove::evaluate::{Distribution, Entry, Horizon, Sampling, Stop};
-use mast_syntax::limits;
+use mast_prove::symbolic::Search;
+use mast_syntax::{Num, limits};
 
 const ARGUMENTS: [u64; 4] = [0, 1, 2, 3];
 
@@ -37,8 +38,16 @@ fn exactly(text: &str, argument: u64) -> Distribution {
 
 #[test]
 fn what_is_certified_ends() {
+    certified_programs_end(cases(600).map(Generator::program).collect());
+}
+
+#[test]
+fn what_is_certified_with_integers_and_counters_ends() {
+    certified_programs_end(cases(200).map(Generator::symbolic_program).collect());
+}
+
+fn certified_programs_end(programs: Vec<String>) {
     let test = || {
-        let programs: Vec<_> = cases(600).map(Generator::program).collect();
         let (certified, refused): (Vec<_>, Vec<_>) =
             programs.iter().partition(|text| is_certified(text));
         for text in &certified {
@@ -101,4 +110,84 @@ fn the_law_of_the_runs_is_the_only_one_certified() {
         assert!(checked > 30, "{checked}");
     };
     limits::with_stack(test).unwrap();
+}
+
+/// What the symbolic prover makes of one more claim, the last.
+fn about<T>(text: &str, claim: &str, ask: impl FnOnce(&mut Search, u32) -> Option<T>) -> Option<T> {
+    let source = mast_syntax::read(&format!("{text}{claim}\n")).unwrap();
+    limits::with_work(1_500_000, || ask(&mut Search::new(&source), source.claims.len() as u32))
+}
+
+/// The bound that the kernel accepts, or 0 for a claim that has none.
+fn certified(text: &str, claim: &str) -> Option<Num> {
+    let proved = about(text, claim, |search, claim| search.prove(claim, || ()).ok())?;
+    proved.bound.unwrap_or_default().as_constant()
+}
+
+fn ratio(top: impl Into<num_bigint::BigInt>, bottom: impl Into<num_bigint::BigInt>) -> Num {
+    Num::from_big(top.into(), bottom.into()).unwrap()
+}
+
+#[test]
+fn no_call_is_certified_both_to_end_and_to_diverge() {
+    let test = || {
+        let mut counts = [0; 2];
+        for text in cases(150).map(Generator::symbolic_program) {
+            let [ends, chance] =
+                ["@ends f 2", "@diverges f 2"].map(|claim| certified(&text, claim));
+            assert!(ends.is_none() || chance.is_none(), "{text}");
+            if let Some(chance) = &chance {
+                let runs = exactly(&text, 2);
+                let ended = ratio(runs.total() - runs.unfinished_weight(), runs.total().clone());
+                assert!(ended <= *chance, "{ended} have ended:\n{text}");
+            }
+            counts[0] += usize::from(ends.is_some());
+            counts[1] += usize::from(chance.is_some());
+        }
+        assert!(counts.iter().all(|count| *count >= 10), "{counts:?}");
+    };
+    limits::with_stack(test).unwrap();
+}
+
+#[test]
+fn certified_means_agree_with_runs() {
+    let test = || {
+        let (mut checked, mut close) = (0, 0);
+        for text in cases(120).map(Generator::symbolic_program) {
+            let least =
+                |claim| about(&text, claim, |search, n| search.least_bound(n).ok()?.as_constant());
+            let runs = call(&text, 2).sample(Sampling {
+                seed: 1,
+                samples: 300.try_into().unwrap(),
+                steps: 20_000,
+            });
+            if let (Some(most), Some(mean)) = (least("@calls f 2 <= 0"), runs.calls.mean()) {
+                assert!(
+                    certified(&text, &format!("@calls f 2 <= {most}")).is_some(),
+                    "{most}:\n{text}"
+                );
+                let (top, bottom) = most.parts();
+                let [most, mean] =
+                    [(top, bottom), (mean.numer().clone().into(), mean.denom().clone().into())]
+                        .map(|(top, bottom): (num_bigint::BigInt, num_bigint::BigInt)| {
+                            decimal(&top) / decimal(&bottom)
+                        });
+                let noise = 5.0 * runs.calls.standard_error().unwrap_or(0.0) + 1e-9;
+                assert!(mean <= most + noise, "{mean} calls, not {most}:\n{text}");
+                (checked, close) = (checked + 1, close + usize::from(most <= mean + noise));
+            }
+            if let Some(most) = least("@mean f 2 <= 0") {
+                let runs = exactly(&text, 2);
+                let sum: num_bigint::BigUint =
+                    runs.weights().map(|(value, weight)| value.natural().unwrap() * weight).sum();
+                assert!(ratio(sum, runs.total().clone()) <= most, "{most}:\n{text}");
+            }
+        }
+        assert!(checked > 30 && close > checked / 2, "{close} of {checked}");
+    };
+    limits::with_stack(test).unwrap();
+}
+
+fn decimal(n: &impl ToString) -> f64 {
+    n.to_string().parse().unwrap()
 }

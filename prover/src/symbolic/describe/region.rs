@@ -13,12 +13,13 @@ use std::rc::Rc;
 /// Later arrivals bring no directions but equations, so that the weakening ends.
 const PROPOSING_ARRIVALS: usize = 3;
 const MOST_ATOMS: usize = 24;
+const LONGEST_SHORT_STRIDE: i64 = 4;
 
 /// The atoms of one slot: itself if it is a number, and else its measures.
 pub type Slot = Vec<Atom>;
 
 /// The numbers `modulus·k + residue`. With the modulus 0, that is one number.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Stride {
     pub modulus: Num,
     pub residue: Num,
@@ -63,7 +64,12 @@ pub struct Region {
 }
 
 impl Stride {
-    fn of(form: &Form) -> Limited<Stride> {
+    /// Whether it skips numbers, and is likely to do so for a reason.
+    pub fn is_short(&self) -> bool {
+        self.modulus > Num::ONE && self.modulus <= Num::int(LONGEST_SHORT_STRIDE)
+    }
+
+    pub fn of(form: &Form) -> Limited<Stride> {
         Stride { modulus: form.content()?, residue: form.constant_term() }.normal()
     }
 
@@ -106,6 +112,13 @@ impl Region {
         self.strides.get(&number)
     }
 
+    /// The short strides of measures and of inherited numbers, which no value of a slot can show.
+    pub fn hidden_strides(&self) -> impl Iterator<Item = (&Atom, &Stride)> {
+        self.strides
+            .iter()
+            .filter(|(atom, it)| it.is_short() && (atom.1.is_some() || !self.own.contains(atom)))
+    }
+
     /// Forms over the slots that are `≥ 0`, equations first. Some may follow from others.
     pub fn conditions(&self) -> Limited<Vec<Form>> {
         let rest = self.bounds.keys().filter(|it| !self.level.contains(it));
@@ -146,8 +159,9 @@ impl Region {
         let reduced =
             self.atoms().into_iter().map(|atom| arrival.facts.reduce(&arrival.images[&atom]));
         let coordinates = reduced.collect::<Limited<Vec<_>>>()?;
-        for (atom, value) in self.own.iter().zip(&coordinates[self.inherited.len()..]) {
-            if atom.1.is_none() {
+        for (n, (atom, value)) in self.atoms().iter().zip(&coordinates).enumerate() {
+            let is_own = n >= self.inherited.len();
+            if is_own && atom.1.is_none() || keeps_moduli && (is_own || self.selective) {
                 let own = Stride::of(value)?;
                 let mut joined = self.strides.get(atom).unwrap_or(&own).join(&own)?;
                 if !keeps_moduli && !joined.modulus.is_zero() {

@@ -35,10 +35,10 @@ pub fn bound(
     let (degrees, mut bases) = match target {
         Target::Least(_, highest) => (1..=HIGHEST_DEGREE.min(*highest), Vec::new()),
         Target::AtMost(most) => {
-            let least = most.0.iter().map(|term| degree(&term.0)).fold(1, u32::max);
+            let least = most.0.iter().map(|term| degree(&term.0)).fold(0, u32::max);
             let bases = most.powers().map(|power| power.2.clone()).filter(|it| *it != Num::ONE);
-            let degree = (least + u32::from(is_thorough)).min(HIGHEST_DEGREE + 1);
-            (degree..=degree, bases.collect())
+            let degree = (least.max(1) + u32::from(is_thorough)).min(HIGHEST_DEGREE + 1);
+            (if is_thorough { degree } else { least.min(degree) }..=degree, bases.collect())
         }
     };
     bases.sort();

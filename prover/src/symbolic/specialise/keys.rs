@@ -4,7 +4,7 @@ use super::halt::{Need, Run};
 use super::scope::Scope;
 use super::sorts::Sorts;
 use super::value::Value;
-use crate::symbolic::arithmetic::forms::number;
+use crate::symbolic::arithmetic::forms::{FormExt, ceiling, negative, number};
 use crate::symbolic::strategy::Constants;
 use indexmap::IndexSet;
 use mast_cert::symbolic::{Form, SortId, Unknown};
@@ -21,6 +21,8 @@ pub struct Keep {
     /// Whether a tuple that is an unknown may be opened, so that its fields have atoms.
     pub opens: bool,
     pub constants: Constants,
+    /// Whether a value that stands twice has one slot.
+    pub aliases: bool,
 }
 
 /// The constants that have had states of their own, for each place in one variable.
@@ -107,17 +109,39 @@ impl<'a, 's> Generaliser<'a, 's> {
             return Ok(looked.with_parts(parts.collect::<Run<_>>()?));
         }
         *place += 1;
+        if let (Value::Number(form), Constants::Few(most), true) =
+            (value, keep.constants, keep.opens)
+            && seen.places.get(*place - 1).is_none_or(|before| before.len() <= most)
+            && let Some(least) = least_of_few(self.scope, form, most)?
+        {
+            return Err(Need::Test(Form::constant(least).minus(form)?, Vec::new()).into());
+        }
         if keep.constants != Constants::None
             && let Some(constant) = ground(self.scope, value)?
             && seen.keeps(*place - 1, &constant, keep.constants)
         {
             return Ok(constant);
         }
-        let slot = (self.slots.first + self.slots.sorts.len()) as Unknown;
-        self.slots.values.push(self.scope.total(self.sorts, value, sort)?);
-        self.slots.sorts.push(sort);
+        let (total, Slots { first, sorts, values }) =
+            (self.scope.total(self.sorts, value, sort)?, &mut self.slots);
+        let same = sorts.iter().zip(&*values).position(|it| keep.aliases && it == (&sort, &total));
+        let slot = (*first + same.unwrap_or(sorts.len())) as Unknown;
+        if same.is_none() {
+            values.push(total);
+            sorts.push(sort);
+        }
         Ok(if let Value::Number(_) = value { number(slot).into() } else { Value::Unknown(slot) })
     }
+}
+
+/// The least value of a number that may have several, but no more than `most`.
+fn least_of_few(scope: &Scope, form: &Form, most: usize) -> Run<Option<Num>> {
+    let Some(above) = scope.facts.quick_bound(&form.negated()?)? else { return Ok(None) };
+    let Some(least) = scope.facts.quick_bound(form)?.map(|it| ceiling(&it)).transpose()? else {
+        return Ok(None);
+    };
+    let spread = negative(&least.plus(&above)?)?;
+    Ok((Num::ONE <= spread && spread < Num::int(most as i64)).then_some(least))
 }
 
 /// The value as a constant, if it is known whole and holds no function.

@@ -29,6 +29,8 @@ pub struct Description {
     first: usize,
     sorts: Vec<SortId>,
     region: Region,
+    /// The atoms whose strides are counted by unknowns of their own, which come last.
+    counted: Vec<(Atom, Stride)>,
     pub layout: Rc<Layout>,
 }
 
@@ -40,6 +42,10 @@ impl Layout {
         let (facts, images) =
             (unknowns.added_to(&Facts::default())?.into(), sorts.images(0, slots, &identity)?);
         Ok(Layout { unknowns, slots: identity.clone(), identity, images, facts })
+    }
+
+    fn is_natural(&self, slot: Atom) -> bool {
+        self.images.get(&slot).is_none_or(|image| image.atoms().all(|it| self.facts.is_natural(it)))
     }
 
     pub fn fill(&self, shape: &Value) -> Run<Value> {
@@ -58,7 +64,13 @@ impl Description {
         let atoms = all.map(|(n, sort)| sorts.atoms(n, *sort)).collect::<Run<Vec<_>>>()?;
         let (before, after) = atoms.split_at(inherited.len());
         let region = Region::new(before, after, selective);
-        Ok(Description { first: inherited.len(), sorts: own, region, layout: Rc::default() })
+        Ok(Description {
+            first: inherited.len(),
+            sorts: own,
+            region,
+            counted: Vec::new(),
+            layout: Rc::default(),
+        })
     }
 
     fn stride(&self, slot: usize) -> Option<&Stride> {
@@ -137,6 +149,15 @@ impl Description {
             }
             values.extend((!stride.modulus.is_zero()).then(|| index.into()));
         }
+        for (atom, stride) in &self.counted {
+            let value = match (atom.0 as usize).checked_sub(self.first) {
+                Some(slot) => sorts.measure(atom.1, &slots[slot])?,
+                None => inherited.images[atom].clone(),
+            };
+            let Some(index) = stride.index(&scope.facts, &value)? else { return Ok(None) };
+            conditions.extend(inherited.is_natural(*atom).then(|| index.clone()));
+            values.push(index.into());
+        }
         let unknowns = &self.layout.unknowns;
         if !unknowns.hypotheses.is_empty() {
             let images = sorts.images(inherited.identity.len(), &unknowns.sorts, &values)?;
@@ -149,31 +170,52 @@ impl Description {
 
     pub fn lay_out(&mut self, sorts: &mut Sorts, inherited: &Layout) -> Run<()> {
         let varies = |slot: &usize| self.stride(*slot).is_none_or(|it| !it.modulus.is_zero());
-        let kept: Vec<_> =
+        let mut kept: Vec<_> =
             (0..self.sorts.len()).filter(varies).map(|slot| self.sorts[slot]).collect();
+        let mut counted = Vec::new();
+        for (atom, stride) in self.region.hidden_strides() {
+            let known = inherited.images.get(atom).map(|it| stride.index(&inherited.facts, it));
+            if known.transpose()?.flatten().is_none() {
+                kept.push(sorts.add(if inherited.is_natural(*atom) {
+                    Sort::Nat
+                } else {
+                    Sort::Int
+                })?);
+                counted.push((*atom, stride.clone()));
+            }
+        }
         let (mut unknowns, own) = sorts.fresh(inherited.identity.len(), &kept)?;
         let (mut layout, mut next) = (inherited.clone(), own.iter());
         for slot in 0..self.sorts.len() {
             let unknown = if varies(&slot) { next.next().cloned() } else { None };
             layout.slots.push(match (self.stride(slot), unknown) {
-                (Some(Stride { modulus, residue }), unknown) => {
-                    let strides = unknown.as_ref().map_or(Ok(Form::ZERO), as_number)?;
-                    strides.scaled(modulus)?.plus(&Form::constant(residue.clone()))?.into()
-                }
+                (Some(stride), unknown) => at_index(stride, unknown.as_ref())?.into(),
                 (None, unknown) => unknown.ok_or_else(super::halt::stuck)?,
             });
         }
         layout.images.extend(sorts.images(self.first, &self.sorts, &layout.slots[self.first..])?);
+        for (atom, stride) in &counted {
+            let gap = layout.images[atom].minus(&at_index(stride, next.next())?)?;
+            unknowns.hypotheses.extend([gap.negated()?, gap]);
+        }
         let mut facts = unknowns.added_to(&inherited.facts)?;
         for condition in self.region.conditions()? {
             let condition = condition.at(&layout.images)?.tightened()?;
-            if !facts.entails(&condition)? {
+            if !facts.is_plain(&condition)?
+                && facts.quick_bound(&condition)?.is_none_or(|it| it < Num::ZERO)
+            {
                 facts.assume(&condition)?;
                 unknowns.hypotheses.push(condition);
             }
         }
         layout.identity.extend(own);
+        self.counted = counted;
         self.layout = Layout { unknowns, facts: facts.into(), ..layout }.into();
         Ok(())
     }
+}
+
+fn at_index(Stride { modulus, residue }: &Stride, index: Option<&Value>) -> Run<Form> {
+    let strides = index.map_or(Ok(Form::ZERO), as_number)?.scaled(modulus)?;
+    Ok(strides.plus(&Form::constant(residue.clone()))?)
 }

@@ -9,12 +9,13 @@ use super::sorts::{Claimed, Sorts};
 use super::survey::Survey;
 use super::value::{Instance, Value};
 use crate::symbolic::arithmetic::Facts;
-use crate::symbolic::describe::Precision;
+use crate::symbolic::describe::{Precision, Stride};
 use crate::symbolic::failure::Failure;
 use crate::symbolic::strategy::{Constants, Strategy};
 use crate::symbolic::system::{State, StateId};
 use indexmap::IndexMap;
-use mast_cert::symbolic::{Form, Sort, SortId};
+use mast_cert::symbolic::{Atom, Form, Sort, SortId};
+use mast_syntax::call_claim::Promise;
 use mast_syntax::limits;
 use mast_syntax::term::{TermId, Var};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -44,6 +45,8 @@ pub struct Key {
     pub instance: Instance,
     pub purpose: Purpose,
     pub shapes: Vec<(Var, Value)>,
+    /// The atoms of its slots that are known to be odd, or even, or the like.
+    residues: Vec<(Atom, Stride)>,
 }
 
 /// What has been given up, so that a state's tree stays small.
@@ -65,6 +68,8 @@ pub struct Entry {
     /// By the shape of the result.
     pub cases: IndexMap<Value, Description>,
     results: Keep,
+    /// Whether its result can sway a run or is measured. If not, its cases say as little as they can.
+    pub is_awaited: bool,
     seen: Seen,
     citers: BTreeSet<StateId>,
     /// The states that its latest tree cites, with what is known there and the values of their slots.
@@ -122,9 +127,16 @@ impl<'t> Table<'t> {
         let member = sorts.source.program.member(claimed.function);
         let shapes = member.parameters.iter().copied().zip(layout.slots.clone()).collect();
         let purpose = Purpose::Root(claim, claimed.promise.is_none());
-        let key = Key { term: member.body, instance: claimed.instance, purpose, shapes };
+        let key = Key {
+            term: member.body,
+            instance: claimed.instance,
+            purpose,
+            shapes,
+            residues: Vec::new(),
+        };
         let id = self.add(key, claimed.parameters.clone(), None, None);
         self.entries[id].layout = layout.into();
+        self.entries[id].is_awaited = matches!(claimed.promise, Some(Promise::Mean(_)));
         Ok(id)
     }
 
@@ -135,23 +147,9 @@ impl<'t> Table<'t> {
         parent: Option<StateId>,
         description: Option<Description>,
     ) -> StateId {
-        let (id, strategy) = (self.entries.len(), self.strategy);
-        let results = match key.purpose {
-            Purpose::Root(_, true) | Purpose::Total => Keep::default(),
-            Purpose::Root(_, false) | Purpose::Join(true) => {
-                Keep { closures: true, ..Keep::default() }
-            }
-            Purpose::Call(..) | Purpose::Join(false) => {
-                let constants = strategy.results;
-                Keep {
-                    closures: true,
-                    alternatives: true,
-                    head: strategy.heads,
-                    opens: true,
-                    constants,
-                }
-            }
-        };
+        let id = self.entries.len();
+        let is_total = matches!(key.purpose, Purpose::Root(_, true) | Purpose::Total);
+        let results = Keep { closures: !is_total, ..Keep::default() };
         *self.counts.entry(key.term).or_default() += 1;
         self.index.insert(key.clone(), id);
         let (layout, cases, seen, citers, departures, grain, grown) = Default::default();
@@ -163,6 +161,7 @@ impl<'t> Table<'t> {
             layout,
             cases,
             results,
+            is_awaited: false,
             seen,
             citers,
             departures,
@@ -171,6 +170,20 @@ impl<'t> Table<'t> {
         });
         self.stale.insert(id);
         id
+    }
+
+    /// From now on the state's cases tell all that the strategy asks for.
+    pub fn expect_result(&mut self, id: StateId) {
+        let (entry, strategy) = (&mut self.entries[id], self.strategy);
+        if !std::mem::replace(&mut entry.is_awaited, true) {
+            if entry.key.purpose != Purpose::Join(true) {
+                let (head, constants) = (strategy.heads, strategy.results);
+                entry.results =
+                    Keep { alternatives: true, head, opens: true, constants, ..entry.results };
+            }
+            entry.cases.clear();
+            self.changed(id);
+        }
     }
 
     fn changed(&mut self, id: StateId) {
@@ -260,6 +273,7 @@ impl<'t> Table<'t> {
                 alternatives: is_fine,
                 head: false,
                 opens: *purpose != Purpose::Total,
+                aliases: is_fine && self.strategy.likenesses,
                 constants: if is_fine { self.strategy.constants } else { Constants::None },
             };
             let (sort, seen) = (
@@ -273,7 +287,14 @@ impl<'t> Table<'t> {
             Purpose::Call(inside, _) if !is_fine => Purpose::Call(*inside, Vec::new()),
             other => other.clone(),
         };
-        Ok((Key { term, instance: env.instance, purpose, shapes }, generaliser.slots))
+        let (slots, mut residues) = (generaliser.slots, Vec::new());
+        if is_fine && self.strategy.likenesses {
+            for (atom, image) in sorts.images(0, &slots.sorts, &slots.values)? {
+                let stride = Stride::of(&scope.facts.reduce(&image)?)?;
+                residues.extend(stride.is_short().then_some((atom, stride)));
+            }
+        }
+        Ok((Key { term, instance: env.instance, purpose, shapes, residues }, slots))
     }
 
     /// Marks each variable that holds more closures than it did, twice over, on the way to this key.
@@ -343,7 +364,7 @@ impl<'t> Table<'t> {
         }
         let (case, _, description) =
             entry.cases.get_full_mut(&shape).ok_or_else(super::halt::stuck)?;
-        let is_told = matches!(entry.key.purpose, Purpose::Call(..) | Purpose::Join(_));
+        let is_told = entry.is_awaited && entry.description.is_some();
         let precision = if is_told { &self.precision } else { &Precision::default() };
         let is_current = Rc::as_ptr(&entry.layout) == layout;
         if !is_current {

@@ -31,8 +31,11 @@ impl Grower<'_, '_, '_> {
         let Term::Apply(head, _) = program.term(call) else { return Err(stuck()) };
         let recurs = matches!(program.term(*head), Term::Recur(_));
         (path.ticks, path.site) = (path.ticks + 1, call);
+        let (key, body) = (&self.table.entries[self.id].key, program.member(function).body);
+        let is_root = matches!(key.purpose, Purpose::Root(..));
+        // A claim's first call of another function of its group comes from outside too.
+        let is_first = !recurs || is_root && key.term != body;
         if !program.group(function.0).recursive {
-            let is_root = matches!(self.table.entries[self.id].key.purpose, Purpose::Root(..));
             if self.survey.is_large(function.0)
                 && !(is_root && self.nodes.is_empty() && path.steps == 0)
             {
@@ -44,7 +47,7 @@ impl Grower<'_, '_, '_> {
             path.unfolding.push_front_mut(unfolding);
         } else {
             path.leave_guard()?;
-            let (inside, waiting) = (recurs && strategy.peels, path.waiting.len());
+            let (inside, waiting) = (!is_first && strategy.peels, path.waiting.len());
             let guards = match strategy.guards {
                 Guards::None => false,
                 Guards::Tail => recurs && waiting == 0,
@@ -55,7 +58,7 @@ impl Grower<'_, '_, '_> {
                 false => path.citing = Some(Purpose::Call(inside, Vec::new())),
             }
         }
-        Ok(Focus::Term(program.member(function).body, env))
+        Ok(Focus::Term(body, env))
     }
 
     /// A recursion is unfolded only to its end: some known argument must shrink at each call.
@@ -85,14 +88,15 @@ impl Grower<'_, '_, '_> {
         let shrinks = |before: &Unfolding| {
             before.extents.iter().zip(&extents).any(|(old, new)| new.is_some() && new < old)
         };
-        let earlier = path.unfolding.iter().find(|it| it.function == function && it.site == site);
+        let earlier =
+            path.unfolding.iter().find(|it| recurs && it.function == function && it.site == site);
         if extents.iter().any(Option::is_some)
             && path.unfolding.len() < MOST_NESTED
             && earlier.is_none_or(shrinks)
         {
             return Ok(Some(Unfolding { function, site, waiting: path.waiting.len(), extents }));
         }
-        if outer.is_some() || earlier.is_some() { Err(Halt::Fold(site)) } else { Ok(None) }
+        if outer.is_some() { Err(Halt::Fold(site)) } else { Ok(None) }
     }
 
     /// In a large tree, the paths through the bound term of a `let` meet before its body.
@@ -119,6 +123,10 @@ impl Grower<'_, '_, '_> {
         let (id, values, conditions) =
             self.table.arrive(self.sorts, (self.id, &path.scope), (term, env), purpose)?;
         conditions.iter().try_for_each(|it| path.scope.establish(it))?;
+        let is_inspected = path.waiting.iter().any(|(var, ..)| self.survey.is_inspected(*var));
+        if is_inspected || self.table.entries[self.id].is_awaited {
+            self.table.expect_result(id);
+        }
         let callee = &self.table.entries[id];
         let images = self.sorts.images(0, &callee.layout.unknowns.sorts, &values)?;
         let cases: Vec<_> =
