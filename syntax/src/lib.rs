@@ -89,7 +89,7 @@ fn source_of(tree: &ast::Tree, files: &[usize]) -> Result<Source> {
     let (mut program, mut call_claims, written_types, simple) = loop {
         let (program, claims, notes) = lower::lower(&mut declarations, files, findings.as_ref())?;
         let written_types = declarations.types.all().len();
-        let (simple, found) = simple::infer(&program, &mut declarations.types, &claims, &notes)?;
+        let (simple, found) = simple::infer(&program, &declarations.types, &claims, &notes)?;
         if found.is_empty() {
             break (program, claims, written_types, simple);
         }

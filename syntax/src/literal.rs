@@ -13,6 +13,8 @@ pub fn scan(rest: &str, start: usize) -> Result<(String, usize)> {
             return Err(place(0, 1).error(format!("this `{quote}` is not closed on its line")));
         };
         let (here, code) = (place(at, at + c.len_utf8()), u32::from(c));
+        // Emoji and some scripts need their joiners.
+        let joins = !rest.as_bytes()[at - 1].is_ascii();
         let (meant, length) = match c {
             _ if c == quote => break,
             '\\' => escape(&rest[at + 1..]).ok_or_else(|| {
@@ -23,7 +25,7 @@ pub fn scan(rest: &str, start: usize) -> Result<(String, usize)> {
             char::REPLACEMENT_CHARACTER => {
                 return Err(here.error("bytes in a literal are not valid UTF-8 or UTF-16"));
             }
-            _ if is_invisible(c) || (c.is_control() && c != '\t') => {
+            _ if (is_invisible(c) && !joins) || (c.is_control() && c != '\t') => {
                 return Err(
                     here.error(format!("U+{code:04X} does not show: write `\\u{{{code:x}}}`"))
                 );

@@ -27,7 +27,7 @@ impl Lowerer<'_, '_> {
         at: Span,
     ) -> Result<TermId> {
         let _level = at.within(limits::descend())?;
-        let function = match (&*self.declarations.types.get(ty), comparers) {
+        let function = match (&*self.compared.get(ty), comparers) {
             (Type::Data(data, ..), None) if self.declarations.recursive.contains(data) => {
                 Term::Name(self.comparers(ty, at)?)
             }
@@ -70,7 +70,7 @@ impl Lowerer<'_, '_> {
         mut comparers: Option<&mut Comparers>,
         at: Span,
     ) -> Result<TermId> {
-        let ty = self.declarations.types.get(ty);
+        let ty = self.compared.get(ty);
         let ctors = match &*ty {
             Type::Data(data, arguments, _) => at.within(self.ctors(*data, arguments))?,
             Type::Shape(tuple, fields) => vec![(*tuple, fields.clone())],
@@ -103,7 +103,7 @@ impl Lowerer<'_, '_> {
     }
 
     fn ctors(&mut self, data: DataId, arguments: &[Ty]) -> Limited<Vec<(CtorId, Vec<Ty>)>> {
-        let types = &mut self.declarations.types;
+        let types = &mut self.compared;
         let ctors = types.data(data).ctors.clone().into_iter();
         ctors.map(|ctor| Ok((ctor, types.fields(ctor, arguments, &Size::INFINITE)?))).collect()
     }

@@ -94,7 +94,7 @@ impl<'a> Lowerer<'a, '_> {
         let Some(found) = self.findings.and_then(|it| it.compared.get(&span)) else {
             return Ok(Vec::new());
         };
-        let nat = self.declarations.types.nat(Size::INFINITE);
+        let nat = self.compared.nat(Size::INFINITE);
         let types = found.iter().map(|ty| self.in_this_instance(*ty, nat));
         let types = span.within(types.collect::<Limited<Vec<_>>>())?;
         Ok(if types.iter().all(|ty| *ty == nat) { Vec::new() } else { types })
@@ -102,11 +102,11 @@ impl<'a> Lowerer<'a, '_> {
 
     fn in_this_instance(&mut self, ty: Ty, nat: Ty) -> Limited<Ty> {
         let _level = limits::descend()?;
-        match &*self.declarations.types.get(ty) {
+        match &*self.compared.get(ty) {
             Type::Opaque(n) => Ok(self.current.types.get(*n as usize).copied().unwrap_or(nat)),
             other => other
                 .map(|part| self.in_this_instance(part, nat))
-                .map(|filled| self.declarations.types.add(filled)),
+                .map(|filled| self.compared.add(filled)),
         }
     }
 }

@@ -14,6 +14,7 @@ use crate::simple::{Findings, Notes};
 use crate::term::{
     Def, Group, GroupId, Member, Named, Op, Pattern, PatternId, Program, Sig, Term, TermId, Var,
 };
+use crate::types::Types;
 use crate::{Result, Span, limits};
 pub use declaration::Declarations;
 use item::Instance;
@@ -35,6 +36,8 @@ struct Lowerer<'a, 'd> {
     names: &'a Names<'a>,
     declarations: &'d mut Declarations<'a>,
     findings: Option<&'d Findings>,
+    /// The types of the findings, and those made from them.
+    compared: Types,
     program: Program,
     claims: Vec<CallClaim>,
     notes: Notes,
@@ -61,6 +64,7 @@ pub fn lower(
         names,
         declarations,
         findings,
+        compared: findings.map(|it| it.types.clone()).unwrap_or_default(),
         program: Program::default(),
         claims: Vec::new(),
         notes: Notes::default(),

@@ -4,10 +4,10 @@
 //! compares, but its own terms, and its claim, are those for `Nat`. Any other type makes lowering
 //! start again, with what was found here.
 
-use super::{Head, Simple, SimpleTypes};
+use super::{Findings, Head, Simple, SimpleTypes};
 use crate::limits::{self, Limited};
 use crate::term::GroupId;
-use crate::types::{Ty, Types};
+use crate::types::Types;
 use crate::{Result, Span};
 use std::collections::{HashMap, HashSet};
 
@@ -67,29 +67,25 @@ impl Compared {
 
     /// The types of every site, with `Opaque(n)` for its def's variable `n`; or of none, if the
     /// terms are right as they stand.
-    pub fn findings(
-        &self,
-        simple: &SimpleTypes,
-        types: &mut Types,
-    ) -> Result<HashMap<Span, Vec<Ty>>> {
+    pub fn findings(&self, simple: &SimpleTypes, types: &Types) -> Result<Findings> {
         let stands = |site: &Site| {
             site.types.iter().all(|ty| match simple.view(*ty).0 {
                 Head::Int => !site.is_mention,
                 head => matches!(head, Head::Nat | Head::Unknown),
             })
         };
-        let mut found = HashMap::new();
         if self.sites.iter().all(stands) {
-            return Ok(found);
+            return Ok(Findings::default());
         }
+        let (mut compared, mut types) = (HashMap::new(), types.clone());
         for sites in self.sites.chunk_by(|a, b| a.def == b.def) {
             let mut numbers = self.variables(sites[0].def).iter().copied().zip(0..).collect();
             for Site { span, types: simples, .. } in sites {
-                let all = simples.iter().map(|ty| simple.unbounded(*ty, types, &mut numbers));
-                found.insert(*span, span.within(all.collect::<Limited<_>>())?);
+                let all = simples.iter().map(|ty| simple.unbounded(*ty, &mut types, &mut numbers));
+                compared.insert(*span, span.within(all.collect::<Limited<_>>())?);
             }
         }
-        Ok(found)
+        Ok(Findings { compared, types, ..Findings::default() })
     }
 
     pub fn settle(&self, simple: &mut SimpleTypes) {

@@ -25,7 +25,7 @@ struct Inference<'a> {
 /// The types hold only if there are no findings.
 pub fn infer(
     program: &Program,
-    types: &mut Types,
+    types: &Types,
     claims: &[CallClaim],
     notes: &Notes,
 ) -> Result<(SimpleTypes, Findings)> {
@@ -39,7 +39,7 @@ pub fn infer(
     program.defs.iter().try_for_each(|def| inference.def(def))?;
     inference.call_claims(claims)?;
     let Inference { mut simple, compared, misread_sigs, .. } = inference;
-    let findings = Findings { compared: compared.findings(&simple, types)?, misread_sigs };
+    let findings = Findings { misread_sigs, ..compared.findings(&simple, types)? };
     compared.settle(&mut simple);
     Ok((simple, findings))
 }

@@ -46,6 +46,8 @@ pub(crate) struct Notes {
 pub(crate) struct Findings {
     /// See [`compared::Compared::findings`].
     pub compared: HashMap<Span, Vec<Ty>>,
+    /// Holds those types, which are no part of the source.
+    pub types: Types,
     pub misread_sigs: HashSet<Span>,
 }
 
