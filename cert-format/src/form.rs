@@ -5,7 +5,7 @@ use mast_syntax::Num;
 use mast_syntax::limits::{self, Limit, Limited};
 
 /// The highest power of one atom.
-pub const DEGREE: u32 = 64;
+pub const DEGREE: u32 = limits::EXPONENT;
 
 /// `base^exponent`, for a positive base and an integer exponent.
 fn raise(base: &Num, exponent: &Num) -> Limited<Num> {

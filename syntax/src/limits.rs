@@ -21,7 +21,7 @@ pub const DIGITS: usize = 1_000;
 /// Of a computed numerator or denominator.
 pub const BITS: u64 = 4_096;
 /// Of a power in a claim.
-pub const EXPONENT: u32 = 100;
+pub const EXPONENT: u32 = 64;
 /// The recursive types that one `==` may meet.
 pub const COMPARED_TYPES: usize = 100;
 pub const READING_WORK: u64 = 20_000_000;

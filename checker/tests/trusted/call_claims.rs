@@ -68,7 +68,7 @@ fn a_malformed_claim_has_a_place_and_a_cause() {
         ),
         ("@calls f n k <= «1/0»", "the denominator is 0"),
         ("@calls f n k <= n^«k»", "expected a whole number, found `k`"),
-        ("@calls f n k <= «n^101»", "a power is at most 100"),
+        ("@calls f n k <= «n^65»", "a power is at most 64"),
         ("@calls f n k <= «0^»n", base),
         ("@calls f n k <= «3/2^»n", base),
         ("@calls f n k <= «(n + 1)^»2", base),
