@@ -15,6 +15,23 @@ pub const SHAPES: [Shape; 9] = [
     ("critical ring of mutual defs", ring),
 ];
 
+/// No typing rule proves these.
+pub const SYMBOLIC: [Shape; 4] = [
+    ("loops up to a bound, each using the one before", loops),
+    ("rejection samplers, each using the one before", samplers),
+    ("bounds on calls, one for each def", bounds),
+    ("arms of one choose in a loop up to a bound", arms_in_loop),
+];
+
+/// No def of these is sure to end.
+pub const FAILING: [Shape; 5] = [
+    ("callers, each using the one before", failing_chain),
+    ("callers of one def", failing_star),
+    ("callers that hand on closures", failing_closures),
+    ("defs that each fail alone", failing_alone),
+    ("a ring of mutual defs that grows", failing_ring),
+];
+
 fn lines(range: std::ops::Range<usize>, line: impl Fn(usize) -> String) -> String {
     range.map(|n| line(n) + "\n").collect()
 }
@@ -91,6 +108,51 @@ pub fn ring(count: usize) -> String {
         let body = if n % 2 == 0 { format!("{next}; {next}") } else { format!("() (+) {next}") };
         format!("{} s{n} () = {body}", if n == 0 { "def" } else { "and" })
     })
+}
+
+pub fn loops(count: usize) -> String {
+    let up = |n| format!("def f{n} i n = if i < n then f{n} (i + 1) n else f{} 0 n", n - 1);
+    "def f0 i n = i + n\n".to_owned() + &lines(1..count, up)
+}
+
+pub fn samplers(count: usize) -> String {
+    let retry = |n| format!("def f{n} n = if uniform (n + {n}) == 0 then f{} n else f{n} n", n - 1);
+    "def f0 n = n + 0\n".to_owned() + &lines(1..count, retry)
+}
+
+pub fn bounds(count: usize) -> String {
+    lines(0..count, |n| {
+        let body = format!("if n == 0 then {n} else f{n} (n - 1) (+) f{n} n");
+        format!("private def f{n} n = {body}\n@calls f{n} n <= 2 * n + 1")
+    })
+}
+
+pub fn arms_in_loop(count: usize) -> String {
+    let arms = lines(0..count, |n| format!("  | 1 -> up (i + {n}) n"));
+    format!("def up i n = if i >= n then i else choose {{\n{arms}}}\n")
+}
+
+const RISING: &str = "def f0 n = if n == 0 then 0 else f0 (n - 1) (+)[1/3] f0 (n + 1)\n";
+
+pub fn failing_chain(count: usize) -> String {
+    RISING.to_owned() + &lines(1..count, |n| format!("def f{n} n = f{} n (+) n + 1", n - 1))
+}
+
+pub fn failing_star(count: usize) -> String {
+    RISING.to_owned() + &lines(1..count, |n| format!("def f{n} n = f0 (n + {n})"))
+}
+
+pub fn failing_closures(count: usize) -> String {
+    "def f0 g n = f0 g (g n)\n".to_owned()
+        + &lines(1..count, |n| format!("def f{n} g n = f{} (fun x -> g x + 1) n", n - 1))
+}
+
+pub fn failing_alone(count: usize) -> String {
+    lines(0..count, |n| format!("def f{n} n = f{n} (n + 1)"))
+}
+
+pub fn failing_ring(count: usize) -> String {
+    ring(count | 1)
 }
 
 /// A fair walk with a jump of this length.

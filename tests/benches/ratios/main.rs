@@ -3,8 +3,11 @@
 
 mod measure;
 
+use mast_cert::{Proof, Recursion, Step, symbolic::Symbolic};
+use mast_syntax::types::Type;
 use mast_tests::{Scratch, shapes, sources};
 use measure::{in_turns, median, peak_memory, process, seconds};
+use serde::de::DeserializeOwned;
 use std::hint::black_box;
 use std::path::Path;
 use std::{env, fs};
@@ -14,10 +17,13 @@ fn main() {
     if words.first().is_some_and(|word| word == measure::PEAK_MEMORY_FLAG) {
         return measure::print_peak_memory(&words[1..]);
     }
-    let sections: [(&str, fn()); 5] = [
+    let sections: [(&str, fn()); 8] = [
         ("start-up", start_up),
+        ("programs", own_programs),
         ("decoding", decoding),
         ("growth", growth),
+        ("symbolic", symbolic),
+        ("failing", failing),
         ("constants", constants),
         ("folders", folders),
     ];
@@ -29,76 +35,102 @@ fn main() {
     }
 }
 
-/// The name and text of each corpus program.
-fn corpus() -> Vec<(String, String)> {
+/// The name and text of each program below a folder, which is absolute or in the checkout.
+fn programs(folder: &str) -> Vec<(String, String)> {
     let name = |path: &Path| path.file_name().unwrap().to_string_lossy().into_owned();
-    sources("corpus").into_iter().map(|(path, text)| (name(&path), text)).collect()
+    sources(folder).into_iter().map(|(path, text)| (name(&path), text)).collect()
 }
 
 fn forget(scratch: &Scratch, name: &str) {
     let _ = fs::remove_file(scratch.path(format!("{name}.cert")));
 }
 
-fn prove_afresh(scratch: &Scratch) -> f64 {
+fn attempt(scratch: &Scratch, code: i32) -> f64 {
     forget(scratch, "p.mast");
-    process(scratch.command("mast-prove", &["p.mast"]))
+    process(scratch.command("mast-prove", &["p.mast"]), code)
+}
+
+/// If not, it prints a row that says so, and the other rows are still measured.
+fn is_proved(name: &str, scratch: &Scratch) -> bool {
+    let (code, time) = measure::run(&mut scratch.command("mast-prove", &["p.mast"]));
+    if code != Some(0) {
+        println!("| {name} | not proved, after {time:.1} s |");
+    }
+    code == Some(0)
 }
 
 fn verify(scratch: &Scratch) -> f64 {
-    process(scratch.command("mast-verify", &["p.mast"]))
+    process(scratch.command("mast-verify", &["p.mast"]), 0)
+}
+
+/// Prints the median and the worst time to prove a program, or to give up on it.
+fn against_a_bare_start(programs: Vec<(String, String)>, targets: [u32; 2]) {
+    let (mut ratios, mut times, mut proved) = (Vec::new(), Vec::new(), 0);
+    for (name, text) in programs {
+        let scratch = Scratch::with("p.mast", text);
+        let (code, _) = measure::run(&mut scratch.command("mast-prove", &["p.mast"]));
+        let code = code.unwrap_or_else(|| panic!("a signal ends the prover on {name}"));
+        let version = || process(scratch.command("mast-prove", &["--version"]), 0);
+        let [proving, version] = in_turns(7, [&|| attempt(&scratch, code), &version]);
+        ratios.push((proving / version, name));
+        times.push(proving);
+        proved += usize::from(code == 0);
+    }
+    let (slowest, name) = ratios.iter().max_by(|a, b| a.0.total_cmp(&b.0)).expect("no program");
+    println!("{} programs, {proved} proved, each against `mast-prove --version`:", ratios.len());
+    println!(
+        "median {:.1} (target {}), or {:.1} ms",
+        median(ratios.iter().map(|ratio| ratio.0).collect()),
+        targets[0],
+        median(times) * 1e3
+    );
+    println!("slowest {slowest:.1} (target {}), {name}", targets[1]);
 }
 
 fn start_up() {
-    let (mut ratios, mut times) = (Vec::new(), Vec::new());
-    for (name, text) in corpus() {
-        let scratch = Scratch::with("p.mast", text);
-        let version = || process(scratch.command("mast-prove", &["--version"]));
-        let [proving, version] = in_turns(15, [&|| prove_afresh(&scratch), &version]);
-        ratios.push((proving / version, name));
-        times.push(proving);
+    against_a_bare_start(programs("corpus"), [3, 100]);
+}
+
+fn own_programs() {
+    match env::var("MAST_BENCH_FOLDER") {
+        Ok(folder) => against_a_bare_start(programs(&folder), [5, 250]),
+        Err(_) => println!("Set `MAST_BENCH_FOLDER` to time the programs in a folder."),
     }
-    let (slowest, name) = ratios.iter().max_by(|a, b| a.0.total_cmp(&b.0)).unwrap();
-    println!("Proving each of {} corpus programs, against `mast-prove --version`:", ratios.len());
-    println!(
-        "median {:.1} (target 3), or {:.1} ms",
-        median(ratios.iter().map(|ratio| ratio.0).collect()),
-        median(times) * 1e3
-    );
-    println!("slowest {slowest:.1} (target 100), {name}");
+}
+
+/// Decodes as little as ciborium can, with none of the format's checks.
+fn decode_into<T: DeserializeOwned>(bytes: &[u8]) -> f64 {
+    seconds(|| drop(black_box(ciborium::from_reader::<T, _>(bytes).unwrap())))
 }
 
 fn decoding() {
+    type First = (String, u64, String, Vec<Type>, Vec<Step>, Vec<Recursion>, Vec<Proof>);
+    type Second =
+        (String, u64, String, Vec<Type>, Vec<Step>, Vec<Recursion>, Vec<Proof>, Vec<Symbolic>);
     println!(
         "Verifying from files to verdict, against decoding the certificate with ciborium (target 4):\n"
     );
     println!(
-        "| 10,000 | certificate | verifying | into the format's types | into `ciborium::Value` |"
+        "| shape | length | certificate | verifying | into the format's types | into `ciborium::Value` |"
     );
-    println!("| --- | --- | --- | --- | --- |");
-    for (name, shape) in shapes::SHAPES {
-        let scratch = Scratch::with("p.mast", shape(10_000));
-        prove_afresh(&scratch);
+    println!("| --- | --- | --- | --- | --- | --- |");
+    let typing = shapes::SHAPES.map(|shape| (shape, 10_000)).into_iter();
+    for ((name, shape), length) in typing.chain(shapes::SYMBOLIC.map(|shape| (shape, 1_000))) {
+        let scratch = Scratch::with("p.mast", shape(length));
+        if !is_proved(name, &scratch) {
+            continue;
+        }
         let bytes = scratch.read("p.mast.cert");
-        type Fields = (
-            String,
-            u64,
-            String,
-            Vec<mast_syntax::types::Type>,
-            Vec<mast_cert::Step>,
-            Vec<mast_cert::Recursion>,
-            Vec<mast_cert::Proof>,
-        );
-        let typed =
-            || seconds(|| drop(black_box(ciborium::from_reader::<Fields, _>(&bytes[..]).unwrap())));
-        let untyped = || {
-            seconds(|| {
-                drop(black_box(ciborium::from_reader::<ciborium::Value, _>(&bytes[..]).unwrap()))
-            })
+        let typed = match mast_cert::decode(&bytes).unwrap().symbolic {
+            None => decode_into::<First>,
+            Some(_) => decode_into::<Second>,
         };
-        let [verifying, typed, untyped] = in_turns(9, [&|| verify(&scratch), &typed, &untyped]);
+        let untyped = || decode_into::<ciborium::Value>(&bytes);
+        let [verifying, typed, untyped] =
+            in_turns(9, [&|| verify(&scratch), &|| typed(&bytes), &untyped]);
         let (size, time) = (bytes.len() as f64 / 1e6, verifying * 1e3);
         println!(
-            "| {name} | {size:.1} MB | {time:.0} ms | {:.1} | {:.1} |",
+            "| {name} | {length} | {size:.1} MB | {time:.0} ms | {:.1} | {:.1} |",
             verifying / typed,
             verifying / untyped
         );
@@ -108,11 +140,12 @@ fn decoding() {
 /// Prints a row of what the second program costs over the first.
 fn compare(name: &str, programs: [String; 2], rounds: usize) {
     let [small, large] = programs.map(|text| Scratch::with("p.mast", text));
+    if !is_proved(name, &small) || !is_proved(name, &large) {
+        return;
+    }
     let [a, b, c, d] = in_turns(
         rounds,
-        [&|| prove_afresh(&small), &|| prove_afresh(&large), &|| verify(&small), &|| {
-            verify(&large)
-        }],
+        [&|| attempt(&small, 0), &|| attempt(&large, 0), &|| verify(&small), &|| verify(&large)],
     );
     let [small, large] = [small, large].map(|scratch| {
         forget(&scratch, "p.mast");
@@ -138,6 +171,24 @@ fn growth() {
     }
 }
 
+fn symbolic() {
+    println!("Symbolic proofs, 1,000 against 100 (target 13):\n\n| shape {COLUMNS}");
+    for (name, shape) in shapes::SYMBOLIC {
+        compare(name, [shape(100), shape(1_000)], 7);
+    }
+}
+
+fn failing() {
+    println!("Programs that fail, 1,000 against 100 (target 13):\n");
+    println!("| shape | time | memory | giving up on the larger |\n| --- | --- | --- | --- |");
+    for (name, shape) in shapes::FAILING {
+        let [small, large] = [100, 1_000].map(|length| Scratch::with("p.mast", shape(length)));
+        let [a, b] = in_turns(7, [&|| attempt(&small, 1), &|| attempt(&large, 1)]);
+        let [c, d] = [small, large].map(|it| peak_memory(&it.command("mast-prove", &["p.mast"])));
+        println!("| {name} | {:.1} | {:.1} | {:.0} ms |", b / a, d / c, b * 1e3);
+    }
+}
+
 fn constants() {
     println!("A large constant against a small one:\n\n| program {COLUMNS}");
     compare("a jump of 1,000,000 against 10", [10, 1_000_000].map(shapes::jump), 31);
@@ -145,10 +196,10 @@ fn constants() {
 }
 
 fn folders() {
-    let (scratch, corpus) = (Scratch::default(), corpus());
+    let (scratch, corpus) = (Scratch::default(), programs("corpus"));
     let names: Vec<_> = (0..1_000).map(|n| format!("all/{n:03}.mast")).collect();
     names.iter().zip(corpus.iter().cycle()).for_each(|(name, (_, text))| scratch.write(name, text));
-    let run = |command, jobs| process(scratch.command(command, &["--jobs", jobs, "all"]));
+    let run = |command, jobs| process(scratch.command(command, &["--jobs", jobs, "all"]), 0);
     let afresh = |jobs| {
         names.iter().for_each(|name| forget(&scratch, name));
         run("mast-prove", jobs)

@@ -18,15 +18,26 @@ pub fn seconds(job: impl FnOnce()) -> f64 {
     start.elapsed().as_secs_f64()
 }
 
-/// The time of a whole process, which must succeed.
-pub fn process(mut command: Command) -> f64 {
-    command.stdout(Stdio::null());
-    seconds(|| assert!(command.status().unwrap().success(), "{command:?} failed"))
+/// The exit code and the time of a whole process.
+pub fn run(command: &mut Command) -> (Option<i32>, f64) {
+    let start = Instant::now();
+    let status = command.stdout(Stdio::null()).stderr(Stdio::null()).status().unwrap();
+    (status.code(), start.elapsed().as_secs_f64())
+}
+
+/// The time of a whole process, which must exit with this code.
+pub fn process(mut command: Command, code: i32) -> f64 {
+    let (found, time) = run(&mut command);
+    assert_eq!(found, Some(code), "the exit code of {command:?}");
+    time
 }
 
 /// The median time of each job. They take turns, so that a busy moment slows them alike.
+/// After three rounds, no further one starts once a second has passed.
 pub fn in_turns<const N: usize>(rounds: usize, jobs: [&dyn Fn() -> f64; N]) -> [f64; N] {
-    let times: Vec<[f64; N]> = (0..rounds).map(|_| jobs.map(|job| job())).collect();
+    let start = Instant::now();
+    let rounds = (0..rounds).take_while(|round| *round < 3 || start.elapsed().as_secs() < 1);
+    let times: Vec<[f64; N]> = rounds.map(|_| jobs.map(|job| job())).collect();
     std::array::from_fn(|n| median(times.iter().map(|round| round[n]).collect()))
 }
 
@@ -39,7 +50,8 @@ pub fn peak_memory(command: &Command) -> f64 {
 }
 
 pub fn print_peak_memory(words: &[String]) {
-    let mut child =
-        Command::new(&words[0]).args(&words[1..]).stdout(Stdio::null()).spawn().unwrap();
+    let mut command = Command::new(&words[0]);
+    command.args(&words[1..]).stdout(Stdio::null()).stderr(Stdio::null());
+    let mut child = command.spawn().unwrap();
     println!("{}", child.wait4().unwrap().rusage.maxrss);
 }
