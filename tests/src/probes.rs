@@ -2,9 +2,10 @@
 //! inside `limits::with_stack`.
 
 use mast_cert::{Certificate, Recursion, Rule};
-use mast_prove::{typing, witness};
+use mast_prove::{symbolic::Oracle, typing, witness};
 use mast_syntax::{Source, limits, text};
 use mast_verify::kernel::{self, Kernel, Tables, context::Context};
+use mast_verify::symbolic;
 
 /// Enough for any small input, and little enough to keep a fuzzer quick.
 const WORK: u64 = 200_000;
@@ -59,8 +60,37 @@ pub const TWINS: &[[&str; 3]] = &[
     ],
 ];
 
+/// The same, of the programs of these names in the archive of format 2.
+pub const SYMBOLIC_TWINS: &[[&str; 3]] = &[
+    ["bounds_a_draw", "2 * n + 1", "2 * n + 2"],
+    ["bounds_calls", "3 * n + 1", "3 * n + 0.999"],
+    ["bounds_calls", "[2/3]", "[13/20]"],
+    ["chance_a_lemma", "then True", "then False"],
+    ["chance_a_lucky_value", "< 2", "< 0"],
+    ["chance_a_run_of_luck", "n - 1", "n - 0"],
+    ["chance_a_split", "n == 0 then f", "n != 0 then f"],
+    ["claims_diverges", "[1/3]", "[1/2]"],
+    ["claims_ends", "k <= n", "k <= n + 1"],
+    ["claims_lengths", "xs + 1", "xs + 0"],
+    ["functions_a_sort_of_closures", "n - 1", "n - 0"],
+    ["layers_a_lazy_fair_walk", "n + 1", "n + 2"],
+    ["trees_count_up", "i + 1", "i + 0"],
+    ["values_measures", "f l +", "f t +"],
+];
+
+fn archived(name: &str, extension: &str) -> Vec<u8> {
+    std::fs::read(crate::root().join(format!("tests/archive-2/{name}.{extension}"))).unwrap()
+}
+
+/// The true program and the false one, with the true one's certificate.
+pub fn symbolic_twin([name, old, new]: [&str; 3]) -> ([Source; 2], Certificate) {
+    let sources = twin([&text::decode(&archived(name, "mast")), old, new]);
+    (sources, mast_cert::decode(&archived(name, "mast.cert")).unwrap())
+}
+
 /// The true program and the false one.
 pub fn twin([text, old, new]: [&str; 3]) -> [Source; 2] {
+    assert!(text.contains(old), "no `{old}` in {text}");
     [text.to_owned(), text.replacen(old, new, 1)].map(|text| mast_syntax::read(&text).unwrap())
 }
 
@@ -88,17 +118,27 @@ pub fn encoding(bytes: &[u8]) {
 }
 
 /// Whether the kernel accepts a certificate, once a forger has repaired its digest. If only its
-/// witnesses are at fault, the forger also gets the best ones that the prover can find.
+/// witnesses or its evidence are at fault, the forger also gets the best that the prover can find.
 pub fn accepts(source: &mut Source, mut certificate: Certificate) -> bool {
     certificate.digest = mast_cert::digest(source);
     let unused = source.types.clone();
     let accepted = limits::with_work(WORK, || {
         mast_verify::verdict::check(source, &certificate).is_ok()
-            || find_witnesses(source, &mut certificate).is_some()
+            || find_evidence(source, &mut certificate).is_some()
+                && find_witnesses(source, &mut certificate).is_some()
                 && mast_verify::verdict::check(source, &certificate).is_ok()
     });
     source.types = unused;
     accepted
+}
+
+fn find_evidence(source: &Source, certificate: &mut Certificate) -> Option<()> {
+    for part in certificate.symbolic.iter_mut().flatten() {
+        let mut oracle = Oracle::default();
+        symbolic::check(source, &mut Default::default(), part, &mut oracle).ok()?;
+        part.4 = oracle.found;
+    }
+    Some(())
 }
 
 fn find_witnesses(source: &mut Source, certificate: &mut Certificate) -> Option<()> {
@@ -125,16 +165,18 @@ fn find_witnesses(source: &mut Source, certificate: &mut Certificate) -> Option<
 pub fn forgery(bytes: &[u8]) {
     let [pick, rest @ ..] = bytes else { return };
     let Ok(certificate) = limits::with_work(WORK, || mast_cert::decode(rest)) else { return };
-    let [mut honest, mut false_twin] = twin(TWINS[usize::from(*pick) % TWINS.len()]);
+    let pick = usize::from(*pick) % (TWINS.len() + SYMBOLIC_TWINS.len());
+    let [mut honest, mut false_twin] = match TWINS.get(pick) {
+        Some(texts) => twin(*texts),
+        None => symbolic_twin(SYMBOLIC_TWINS[pick - TWINS.len()]).0,
+    };
     accepts(&mut honest, certificate.clone());
     assert!(!accepts(&mut false_twin, certificate), "a false claim is accepted");
 }
 
 /// The inputs that [`forgery`] starts from: each true twin's certificate.
 pub fn forgery_seeds() -> Vec<Vec<u8>> {
-    let seed = |(pick, texts): (u8, &[&str; 3])| {
-        let certificate = certificate_of(&mut twin(*texts)[0]).expect(texts[0]);
-        [vec![pick], mast_cert::encode(&certificate)].concat()
-    };
-    (0..).zip(TWINS).map(seed).collect()
+    let typed = TWINS.iter().map(|it| certificate_of(&mut twin(*it)[0]).expect(it[0]));
+    let all = typed.chain(SYMBOLIC_TWINS.iter().map(|it| symbolic_twin(*it).1));
+    (0..).zip(all).map(|(pick, it)| [vec![pick], mast_cert::encode(&it)].concat()).collect()
 }

@@ -104,7 +104,8 @@ fn each_number_has_one_spelling() {
 
 #[test]
 fn unknown_versions_and_other_files() {
-    refused(&with(b"MAST\x01", b"MAST\x02"), "unknown format version 2");
+    refused(&with(b"MAST\x01", b"MAST\x02"), "it is malformed");
+    refused(&with(b"MAST\x01", b"MAST\x03"), "unknown format version 3");
     refused(&with(b"MAST\x01", b"MAST\x00"), "unknown format version 0");
     refused(b"\x82\x64MAST\x19\x01\x01", "unknown format version 257");
     refused(&with(b"MAST\x01", b"MAST\x61\x31"), "it has no format version");

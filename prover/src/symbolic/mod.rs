@@ -21,5 +21,6 @@ mod specialise;
 mod strategy;
 mod system;
 
+pub use arithmetic::Oracle;
 pub use failure::Failure;
 pub use search::{Proved, Search};

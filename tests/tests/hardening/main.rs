@@ -8,4 +8,5 @@ mod growth;
 mod limits;
 mod mutation;
 mod noise;
+mod symbolic;
 mod trust;

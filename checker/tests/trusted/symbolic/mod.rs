@@ -1,6 +1,7 @@
 //! The symbolic kernel: proofs that use every rule, and a forgery for every side condition.
 //! `example` describes the files of `examples/`, and `notation` the certificates in them.
 
+mod archive;
 mod blowups;
 mod completion;
 mod example;
