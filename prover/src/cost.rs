@@ -1,75 +1,65 @@
-//! A bound on the calls that a def is expected to make, as a claim that its author can add.
+//! The least bound on a def's expected calls that can be certified, as a claim that its author can add.
 
-use crate::notation::{Names, Notation, quote};
-use crate::symbolic::Search;
-use mast_cert::symbolic::{Atom, Form, Sort};
-use mast_syntax::simple::Head;
+use crate::question::{Call, Question};
 use mast_syntax::term::Named;
-use mast_syntax::types::LIST;
 use mast_syntax::{Source, limits};
-use mast_verify::symbolic::goal::length;
 
-/// For finding a bound and proving it.
+/// For finding one bound and proving it.
 const WORK: u64 = 30_000_000;
 
-/// Such as `@calls walk n <= 3 * n + 1`, for a def of the linked text. The line has been proved.
-/// `tick` is called between attempts.
-pub fn of_def(text: &str, name: &str, mut tick: impl FnMut()) -> Option<String> {
-    let claiming = |line: &str| {
-        let text = format!("{text}\n{line}");
-        let source = mast_syntax::read(&text).ok()?;
-        let claim = source.claims.len() + source.call_claims.len() - 1;
-        Some((text, source, claim as u32))
-    };
-    let call = general_call(&mast_syntax::read(text).ok()?, text, name)?;
-    limits::with_work(WORK, || {
-        let (text, source, claim) = claiming(&format!("@calls {call} <= 0"))?;
-        let bound = Search::new(&source).least_bound(claim).ok()?;
+pub enum Cost {
+    /// The bound, and the whole claim, which has been proved.
+    AtMost {
+        bound: String,
+        claim: String,
+    },
+    /// A claim cannot range over functions, and none in the source gives the def one.
+    TakesFunction,
+    Unknown,
+}
+
+/// The file's own defs, in order.
+pub fn defs(source: &Source) -> impl Iterator<Item = Named> {
+    let own =
+        source.program.defs.iter().filter(|def| def.own && !def.members[0].0.starts_with('@'));
+    own.flat_map(|def| (0..def.members.len() as u32).map(|member| Named(def.group, member)))
+}
+
+/// Such as `@calls walk n <= 3 * n + 1`, for a def of the linked text. `tick` is called between attempts.
+pub fn of_def(text: &str, name: &str, tick: impl FnMut()) -> Option<String> {
+    let source = mast_syntax::read(text).ok()?;
+    let def = defs(&source).find(|def| source.program.member(*def).name == name)?;
+    match find(text, &source, def, tick) {
+        Cost::AtMost { claim, .. } => Some(claim),
+        Cost::TakesFunction | Cost::Unknown => None,
+    }
+}
+
+/// For all arguments, or else for those of the source's first claim that a call of the def ends.
+pub fn find(text: &str, source: &Source, def: Named, mut tick: impl FnMut()) -> Cost {
+    let claimed =
+        source.call_claims.iter().find(|it| it.def == def && it.promise.name() != "diverges");
+    let mut calls: Vec<Call> = Call::of_def(text, source, def).into_iter().collect();
+    calls.extend(claimed.and_then(|claim| Call::of_claim(text, claim)));
+    calls.dedup_by_key(|call| call.ending());
+    let found = calls.iter().find_map(|call| {
+        let bound = least(text, call, "calls", WORK, &mut tick)?;
+        Some(Cost::AtMost { claim: call.bounded("calls", &bound), bound })
+    });
+    found.unwrap_or(if calls.is_empty() { Cost::TakesFunction } else { Cost::Unknown })
+}
+
+/// The least bound of this kind, `calls` or `mean`, that is found. The kernel has accepted it.
+pub fn least(
+    text: &str,
+    call: &Call,
+    kind: &str,
+    work: u64,
+    mut tick: impl FnMut(),
+) -> Option<String> {
+    limits::with_work(work, || {
+        let bound = Question::new(text, &call.bounded(kind, "0"))?.least_bound(work / 3 * 2)?;
         tick();
-        let line = format!("@calls {call} <= {}", written(&bound, &source, &text)?);
-        let (_, source, claim) = claiming(&line)?;
-        Search::new(&source).prove(claim, tick).is_ok().then_some(line)
+        Question::new(text, &call.bounded(kind, &bound))?.prove(work, tick).map(|_| bound)
     })
-}
-
-/// The def with a variable for each parameter, named as the def names it where that is possible.
-fn general_call(source: &Source, text: &str, name: &str) -> Option<String> {
-    let program = &source.program;
-    let def = program.defs.iter().filter(|def| def.own).find_map(|def| {
-        let member = def.members.iter().position(|member| member.0 == name)?;
-        Some(Named(def.group, member as u32))
-    })?;
-    let mut words = vec![name.to_owned()];
-    for var in &program.member(def).parameters {
-        let is_unit = match source.simple.view(source.simple.of_var[*var as usize]) {
-            (Head::Data(data), []) => source.types.data(data).name.is_empty(),
-            _ => false,
-        };
-        let mut word = match quote(text, program.var_spans[*var as usize]) {
-            _ if is_unit => "()".to_owned(),
-            word if word.is_empty() || word == "_" || word.ends_with('…') => "x".to_owned(),
-            word => word,
-        };
-        // In a claim, the name of a def is that def.
-        let is_def =
-            |word: &str| ["def", "and"].iter().any(|it| text.contains(&format!("{it} {word} ")));
-        while !is_unit && (words.contains(&word) || is_def(&word)) {
-            word.push('\'');
-        }
-        words.push(word);
-    }
-    Some(words.join(" "))
-}
-
-/// A form over the variables of the last claim, whose only measure is `length`.
-fn written(bound: &Form, source: &Source, text: &str) -> Option<String> {
-    let (sorts, measures) = ([Sort::Nat, Sort::Data(LIST, vec![0])], [length(1, 0)]);
-    let (notation, mut names) = (Notation::new(source, text, &sorts, &measures), Names::default());
-    for var in &source.program.member(source.call_claims.last()?.call).parameters {
-        notation.bind(&mut names, 0, &notation.variable(*var)?);
-    }
-    let renumbered = |Atom(variable, measure)| {
-        limits::Limited::Ok(Form::atom(Atom(variable, measure.map(|_| 0))))
-    };
-    Some(notation.form(&bound.substitute(renumbered).ok()??, &names))
 }

@@ -11,6 +11,7 @@ pub mod linear;
 mod lsp;
 pub mod notation;
 pub mod pipeline;
+mod question;
 pub mod reason;
 pub mod symbolic;
 pub mod typing;

@@ -17,8 +17,9 @@ pub fn prove(entries: &[Entry], arguments: &Arguments) -> ExitCode {
     let started = progress::during(entries.len(), |progress| {
         let work = |entry: &Entry| {
             let task = progress.start(entry.path());
-            let report =
+            let mut report =
                 report(entry, arguments.rules(), |done, claims| task.advance(done, claims));
+            report.problems.retain(|it| it.code != 0 || !arguments.quiet || is_orphan(entry));
             used.excuse(entry.path(), report)
         };
         parallel::in_order(entries, arguments.jobs, work, |entry, report| {

@@ -2,6 +2,7 @@
 
 mod batch;
 mod completions;
+mod cost;
 mod explain;
 pub mod guard;
 mod import;
@@ -20,6 +21,7 @@ const EXAMPLES: &str = "Examples:
   mast-prove walk.mast          prove walk.mast and write walk.mast.cert
   mast-prove --quiet .          prove every .mast file below, reporting only what fails
   mast-prove --watch src        prove each source again whenever it is saved
+  mast-prove --cost walk.mast   print a bound on the mean number of calls of each def
   mast-prove run walk.mast      sample `main` and draw a histogram
   mast-prove explain walk.mast  show the proof
 
@@ -44,6 +46,9 @@ struct Arguments {
     /// Keep running, and prove each source that changes or appears
     #[arg(long, short)]
     watch: bool,
+    /// Write no certificate, and print for each def the least bound on its mean number of calls that can be certified
+    #[arg(long, conflicts_with_all = ["watch", "lsp", "quiet"])]
+    cost: bool,
     /// Serve an editor, as a language server on standard input and output
     #[arg(long, conflicts_with_all = ["paths", "watch", "format", "quiet", "jobs"])]
     lsp: bool,
@@ -59,7 +64,7 @@ enum Command {
 }
 
 pub fn main() -> ExitCode {
-    let Arguments { command, common, watch, lsp } = verifier::parse_arguments();
+    let Arguments { command, common, watch, cost, lsp } = verifier::parse_arguments();
     match command {
         Some(Command::Import(arguments)) => import::main(arguments),
         Some(Command::Explain(arguments)) => explain::main(arguments),
@@ -67,6 +72,7 @@ pub fn main() -> ExitCode {
         Some(Command::Survey(arguments)) => survey::main(arguments),
         Some(Command::Completions(arguments)) => completions::main(arguments),
         None if lsp => lsp::main(common.rules()),
+        None if cost => cost::main(&common),
         None if watch => watch::main(&common),
         None => batch::prove(&files::find(&common.paths), &common),
     }

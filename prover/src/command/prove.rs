@@ -41,8 +41,9 @@ pub fn text_with(
     // The checker starts from the types of the source alone, as it does in `mast-verify`.
     let unused = source.types.clone();
     if let Ok(certificate) = existing {
-        let report = checked(&mut source, text, &certificate, rules);
+        let mut report = checked(&mut source, text, &certificate, rules);
         if report.problems.is_empty() {
+            diagnose::warn(path, text, &source, &certificate, &mut report);
             return (report, None);
         }
         source.types = unused.clone();
@@ -72,6 +73,9 @@ pub fn text_with(
         );
     }
     let fresh = report.problems.is_empty().then_some(bytes);
+    if let (Some(_), Ok(certificate)) = (&fresh, &decoded) {
+        diagnose::warn(path, text, &source, certificate, &mut report);
+    }
     (report, fresh)
 }
 
@@ -100,16 +104,22 @@ fn unproved(
     outcome: &pipeline::Outcome,
     rules: Rules,
 ) -> FileReport {
-    let (causes, problems): (Vec<_>, _) =
-        diagnose::unproved(path, text, source, outcome, rules == Rules::Core).into_iter().unzip();
-    let (mut report, mut causes) =
-        (FileReport { problems, ..FileReport::default() }, causes.into_iter());
-    for ((mut claim, _), proved) in verifier::claims(source).into_iter().zip(&outcome.claims) {
-        claim.extensions = proved.as_ref().map_or(Vec::new(), |proved| proved.families.names());
-        let reason = proved.as_ref().map_or_else(|_| causes.next(), |it| Some(it.reason.clone()));
-        report.attach(report.claims.len(), "reason", reason.unwrap_or_default());
+    let mut messages = diagnose::unproved(path, text, source, outcome, rules).into_iter();
+    let mut report = FileReport::default();
+    for (n, ((mut claim, _), proved)) in
+        verifier::claims(source).into_iter().zip(&outcome.claims).enumerate()
+    {
+        if let Ok(proved) = proved {
+            claim.extensions = proved.families.names();
+            report.attach(n, "reason", proved.reason.clone());
+        } else if let Some(message) = messages.next() {
+            report.attach(n, "reason", message.cause);
+            report.attach(n, "counterexample", message.counterexample.unwrap_or_default());
+            report.problems.push(message.problem);
+        }
         report.claims.push((claim, proved.is_ok()));
     }
+    diagnose::warn(path, text, source, &outcome.certificate, &mut report);
     report
 }
 

@@ -57,6 +57,11 @@ impl Diagnostic {
         Diagnostic { help: Some(Help::saying(message)), ..self }
     }
 
+    /// Adds advice after that which it has.
+    pub fn advise(&mut self, help: Option<Help>) {
+        if self.help.is_none() { self.help = help } else { self.alternatives.extend(help) }
+    }
+
     /// All its advice, the best first.
     pub fn advice(&self) -> impl Iterator<Item = &Help> {
         self.help.iter().chain(&self.alternatives)

@@ -1,15 +1,15 @@
 //! Failures that lie in another file, put to the author of this one.
 
-use super::def_of;
 use super::diagnostic::Diagnostic;
+use super::places::{def_of, mentions, start};
 use mast_syntax::Span;
 use mast_syntax::linked::{self, LIBRARY_PATH};
-use mast_syntax::term::{Def, Named, Program, Term, TermId};
+use mast_syntax::term::{Def, Named, Program};
 
 /// The library's defs that never return, and what a call of each means.
 const DEAD_ENDS: [(&str, &str); 2] = [
-    ("choice_among_nothing", "a choice among nothing never returns, and one is not ruled out"),
-    ("index_past_the_end", "`nth` never returns past the end of a list, and that is not ruled out"),
+    ("choice_among_nothing", "a choice among nothing never returns"),
+    ("index_past_the_end", "`nth` never returns past the end of a list"),
 ];
 
 /// Makes the first label one in the root, and keeps the others as its context.
@@ -51,19 +51,7 @@ pub fn own_mention(program: &Program, root: usize, claimed: Named, place: Span) 
     found
 }
 
-fn start(program: &Program, def: &Def) -> usize {
-    program.group(def.group).members[0].span.start
-}
-
 fn def_at(program: &Program, place: Span) -> Option<&Def> {
     let before = program.defs.iter().filter(|def| start(program, def) <= place.start);
     before.max_by_key(|def| start(program, def))
-}
-
-/// The earlier defs that a def names.
-fn mentions(program: &Program, def: &Def) -> impl Iterator<Item = (TermId, Named)> {
-    def.terms.clone().filter_map(|term| match program.term(term) {
-        Term::Name(named) if named.0 < def.group => Some((term, *named)),
-        _ => None,
-    })
 }

@@ -1,13 +1,43 @@
 //! Finds where a source writes its odds, as the lowered program no longer says.
 
+use super::diagnostic::Edit;
+use crate::question::nesting;
 use mast_syntax::lexer::{Kind, Token};
 use mast_syntax::{Num, Span};
+
+/// The tokens of a longer list of arms are not read.
+const LONGEST_LIST: usize = 2_000;
 
 pub enum Odds {
     /// Of `flip` or `(+)`. A bare `(+)` has an empty place after it.
     Probability(Span, Num),
-    /// The weights of a `choose`, each with the first token of its arm.
-    Weights(Vec<(Span, Num, Span)>),
+    /// What a draw is compared with, and the least and greatest that leave both answers possible.
+    Threshold(Span, i64, [i64; 2]),
+    /// The arms of a choice, and the edits that give it weights if it has none.
+    Weights(Vec<Arm>, Vec<Edit>),
+}
+
+pub struct Arm {
+    /// Where its weight goes. It is empty before an item of `oneof`.
+    place: Span,
+    pub weight: Num,
+    pub body: Span,
+}
+
+impl Arm {
+    pub fn weighing(&self, weight: i64) -> Edit {
+        let is_item = self.place.start == self.place.end;
+        (self.place, if is_item { format!("({weight}, ") } else { weight.to_string() })
+    }
+}
+
+impl Odds {
+    pub fn start(&self) -> usize {
+        match self {
+            Odds::Probability(span, _) | Odds::Threshold(span, ..) => span.start,
+            Odds::Weights(arms, _) => arms.first().map_or(0, |arm| arm.place.start),
+        }
+    }
 }
 
 pub fn all(tokens: &[Token]) -> Vec<Odds> {
@@ -17,16 +47,33 @@ pub fn all(tokens: &[Token]) -> Vec<Odds> {
             "flip" => number(rest).map(|(span, p, _)| Odds::Probability(span, p)),
             "(+)" => match number(rest.get(1..)?).filter(|_| rest[0].text == "[") {
                 Some((span, p, _)) if !p.is_integer() => Some(Odds::Probability(span, p)),
-                _ => {
-                    let after = Span { start: token.span.end, end: token.span.end };
-                    Some(Odds::Probability(after, Num::ONE.over(&Num::int(2)).ok()?))
-                }
+                _ => Some(Odds::Probability(after(token.span), Num::ONE.over(&Num::int(2)).ok()?)),
             },
-            "choose" => weights(rest).map(Odds::Weights),
+            "uniform" => threshold(rest),
+            "bernoulli" => {
+                let [part, total] = rest.first_chunk()?;
+                Some(Odds::Threshold(part.span, whole(part)?, [1, whole(total)? - 1]))
+            }
+            "choose" => choose(rest),
+            "match" => match_on_draw(&tokens[n..]),
+            "frequency" => frequency(rest),
+            "oneof" => oneof(token.span, rest),
             _ => None,
         }
     };
     (0..tokens.len()).filter_map(at).collect()
+}
+
+fn after(span: Span) -> Span {
+    Span { start: span.end, end: span.end }
+}
+
+fn extent(tokens: &[Token]) -> Option<Span> {
+    Some(Span { start: tokens.first()?.span.start, end: tokens.last()?.span.end })
+}
+
+fn whole(token: &Token) -> Option<i64> {
+    token.text.parse().ok()
 }
 
 /// The number that the tokens start with, brackets aside, and the tokens after it.
@@ -49,20 +96,87 @@ fn number<'t, 'a>(tokens: &'t [Token<'a>]) -> Option<(Span, Num, &'t [Token<'a>]
     }
 }
 
-/// The tokens start at the brace.
-fn weights(tokens: &[Token]) -> Option<Vec<(Span, Num, Span)>> {
-    let (mut depth, mut arms) = (0, Vec::new());
-    for (n, token) in tokens.iter().enumerate() {
-        depth += i32::from(token.text == "{") - i32::from(token.text == "}");
-        if depth == 0 {
-            return Some(arms);
+/// The parts between separators, of tokens that start at this opening bracket.
+fn items<'t, 'a>(
+    tokens: &'t [Token<'a>],
+    open: &str,
+    between: &str,
+) -> Option<Vec<&'t [Token<'a>]>> {
+    let (mut depth, mut start, mut items) = (0, 1, Vec::new());
+    tokens.first().filter(|it| it.text == open)?;
+    for (n, token) in tokens.iter().enumerate().take(LONGEST_LIST) {
+        depth += nesting(token);
+        if depth == 0 || depth == 1 && token.text == between {
+            items.extend(Some(&tokens[start..n]).filter(|it| !it.is_empty()));
+            start = n + 1;
         }
-        if depth == 1
-            && matches!(token.text, "{" | "|")
-            && let Some((span, weight, rest)) = number(&tokens[n + 1..])
-        {
-            arms.push((span, weight, rest.get(1)?.span));
+        if depth == 0 {
+            return Some(items);
         }
     }
     None
+}
+
+/// A weight, one token, and the body.
+fn weighted(tokens: &[Token]) -> Option<Arm> {
+    let (place, weight, rest) = number(tokens)?;
+    Some(Arm { place, weight, body: extent(rest.get(1..)?)? })
+}
+
+fn choose(tokens: &[Token]) -> Option<Odds> {
+    let arms = items(tokens, "{", "|")?.into_iter().map(weighted);
+    Some(Odds::Weights(arms.collect::<Option<_>>()?, Vec::new()))
+}
+
+/// Weights that are not numerals stay as they are.
+fn frequency(tokens: &[Token]) -> Option<Odds> {
+    let pair = |item: &[Token]| match item {
+        [_, inside @ .., _] if inside.get(1)?.text == "," => weighted(inside),
+        _ => None,
+    };
+    let arms: Vec<_> = items(tokens, "[", ",")?.into_iter().filter_map(pair).collect();
+    (!arms.is_empty()).then_some(Odds::Weights(arms, Vec::new()))
+}
+
+/// It becomes `frequency`.
+fn oneof(name: Span, tokens: &[Token]) -> Option<Odds> {
+    let (mut arms, mut rewriting) = (Vec::new(), vec![(name, "frequency".to_owned())]);
+    for item in items(tokens, "[", ",")? {
+        let body = extent(item)?;
+        arms.push(Arm { place: Span { end: body.start, ..body }, weight: Num::ONE, body });
+        rewriting.push((after(body), ")".into()));
+    }
+    Some(Odds::Weights(arms, rewriting))
+}
+
+/// `match uniform 3 { 0 -> … | 1 -> … | _ -> … }`, which becomes `choose`.
+fn match_on_draw(tokens: &[Token]) -> Option<Odds> {
+    let (head @ [_, draw, bound], rest) = tokens.split_first_chunk()?;
+    let count = whole(bound).filter(|_| draw.text == "uniform")?;
+    let (mut seen, mut arms) = (Vec::new(), Vec::new());
+    for item in items(rest, "{", "|")? {
+        let [pattern, _, body @ ..] = item else { return None };
+        let values = match whole(pattern) {
+            Some(n) if n < count && !seen.contains(&n) => {
+                seen.push(n);
+                1
+            }
+            None if pattern.text == "_" && seen.len() == arms.len() => count - seen.len() as i64,
+            _ => return None,
+        };
+        arms.push(Arm { place: pattern.span, weight: Num::int(values), body: extent(body)? });
+    }
+    let is_whole = arms.len() == seen.len() + 1 && !arms.last()?.weight.is_zero();
+    is_whole.then_some(Odds::Weights(arms, vec![(extent(head)?, "choose".into())]))
+}
+
+/// `6 < 2`, after `uniform`.
+fn threshold(tokens: &[Token]) -> Option<Odds> {
+    let [bound, comparison, limit] = tokens.first_chunk()?;
+    let least = match comparison.text {
+        "<" | ">=" => 1,
+        "<=" | ">" => 0,
+        _ => return None,
+    };
+    Some(Odds::Threshold(limit.span, whole(limit)?, [least, whole(bound)? - 2 + least]))
 }

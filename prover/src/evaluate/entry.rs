@@ -31,6 +31,16 @@ fn find(program: &Program, name: &str) -> Option<Named> {
 }
 
 impl Entry {
+    /// A def with no parameter, which may be the hidden one of a claim about a closed call.
+    pub fn of_def(source: Source, def: Named) -> Entry {
+        Entry { source, def, programs: FxHashSet::default() }
+    }
+
+    /// To another such def of the same source.
+    pub fn move_to(&mut self, def: Named) {
+        self.def = def;
+    }
+
     /// `expression`, or else `main`, in the scope of every def of the decoded `text`.
     pub fn new(text: &str, expression: Option<&str>) -> Result<Entry, EntryError> {
         let source = mast_syntax::read(text).map_err(EntryError::Source)?;
@@ -40,7 +50,7 @@ impl Entry {
         }
         let def = find(&source.program, "main").ok_or(EntryError::Main("there is no `main`"))?;
         if source.program.member(def).parameters.is_empty() {
-            return Ok(Entry { source, def, programs: FxHashSet::default() });
+            return Ok(Entry::of_def(source, def));
         }
         read("main ()").map_err(|_| EntryError::Main("`main` takes arguments"))
     }

@@ -42,9 +42,15 @@ pub fn of(
 ) -> Vec<Finding> {
     let (root, lines) = (linked::root(linked), Lines::new(&document.text, documents.encoding));
     let page = Page { linked, root, document, documents, lines };
-    let finding = |problem| match diagnose::Diagnostic::behind(problem) {
-        Some(details) if !details.labels.is_empty() => page.detailed(details),
-        _ => page.plain(problem),
+    let finding = |problem: &Problem| {
+        let mut finding = match diagnose::Diagnostic::behind(problem) {
+            Some(details) if !details.labels.is_empty() => page.detailed(details),
+            _ => page.plain(problem),
+        };
+        if problem.code == 0 {
+            finding.diagnostic.severity = Some(DiagnosticSeverity::WARNING);
+        }
+        finding
     };
     report.problems.iter().take(MOST_FINDINGS).map(finding).collect()
 }

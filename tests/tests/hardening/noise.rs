@@ -69,7 +69,7 @@ fn the_prover_answers_for_any_slip_of_the_pen() {
                 it.message.contains("the checker refuses") && !it.message.contains("limit on work")
             };
             assert!(!report.problems.iter().any(|it| refused(&it)), "{text}");
-            codes[report.problems.first().map_or(0, |problem| problem.code.into())] += 1;
+            codes[report.problems.iter().map(|it| it.code).max().unwrap_or(0) as usize] += 1;
         }
         assert!(codes.iter().all(|count| *count > 5), "{codes:?}");
     };
