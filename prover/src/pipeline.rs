@@ -9,7 +9,7 @@ use mast_verify::verdict::Rules;
 use std::rc::Rc;
 
 /// The steps that the symbolic prover may take on a file, and those for each of its terms.
-const SYMBOLIC_WORK: [u64; 2] = [80_000_000, 20_000];
+const SYMBOLIC_WORK: [u64; 2] = [80_000_000, 12_000];
 
 pub struct Proved {
     /// Why it holds, in a few words.

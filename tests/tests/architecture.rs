@@ -126,6 +126,11 @@ fn the_stages_of_typing_import_only_what_is_above_them() {
 }
 
 #[test]
+fn the_stages_of_symbolic_import_only_what_is_above_them() {
+    assert_follows("step", &["symbolic"]);
+}
+
+#[test]
 fn an_import_is_seen_however_it_is_written() {
     let text = "use crate::{a, b::{c as d, e,},}; // crate::no\nfn f() { super::super::g::h(); }";
     let found = mentioned(&["x", "y"].map(String::from), text);

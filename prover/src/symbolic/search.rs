@@ -12,14 +12,18 @@ use mast_syntax::call_claim::Promise;
 use mast_syntax::limits::{self, Limit};
 use mast_syntax::{Num, Source};
 use mast_verify::symbolic::free::FreeVariables;
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 
 /// The steps that one strategy may take, and those for each term of the program: at first, and
 /// then again if that was too little.
 const QUICK_WORK: [u64; 2] = [700_000, 2_000];
 const ATTEMPT_WORK: [u64; 2] = [5_000_000, 4_000];
 /// The same for all the strategies on one claim.
-const CLAIM_WORK: [u64; 2] = [16_000_000, 30_000];
+const CLAIM_WORK: [u64; 2] = [14_000_000, 8_000];
+/// Once the claims of a file that failed have taken so many steps, the others get a quick try only.
+const FAILING_WORK: u64 = 12_000_000;
+/// After so many claims have failed alone at the same calls as together, others that did are not tried alone.
+const MOST_ALIKE: usize = 3;
 
 #[derive(Clone, Debug)]
 pub struct Proved {
@@ -69,50 +73,76 @@ impl<'s> Search<'s> {
                 self.source.claims.get(*claim as usize).is_some_and(|it| it.sig.is_some());
             !has_sig && matches!(self.promise(*claim), None | Some(Promise::Ends))
         };
-        let (mut together, mut found) =
-            (claims.iter().copied().filter(is_plain).collect::<Vec<_>>(), Vec::new());
+        let mut together: Vec<_> = claims.iter().copied().filter(is_plain).collect();
+        let mut found = BTreeMap::new();
         for strategy in &strategy::for_ending()[..2] {
             if together.len() > 1 {
-                tick(found.len());
+                tick(0);
                 found.extend(self.prove_together(&together, strategy));
-                found.sort_by_key(|it| it.0);
-                together.retain(|claim| found.binary_search_by_key(claim, |it| it.0).is_err());
+                together.retain(|claim| !matches!(found.get(claim), Some(Ok(_))));
             }
         }
-        let each = |(n, claim): (usize, &u32)| match found.binary_search_by_key(claim, |it| it.0) {
-            Ok(at) => Ok(found[at].1.clone()),
-            Err(_) => self.prove(*claim, || tick(n.max(found.len()))),
+        let (mut wasted, mut failures) = (0, Vec::new());
+        let each = |(n, claim): (usize, &u32)| {
+            let shared = match found.remove(claim) {
+                Some(Ok(proved)) => return Ok(proved),
+                Some(Err(shared))
+                    if failures.iter().filter(|it| **it == shared).count() >= MOST_ALIKE =>
+                {
+                    return Err(shared);
+                }
+                other => other.and_then(Result::err),
+            };
+            let (before, allowed) = (
+                limits::work_left(),
+                FAILING_WORK.saturating_sub(wasted) + 2 * self.work(QUICK_WORK),
+            );
+            let outcome = limits::with_work(if wasted == 0 { before } else { allowed }, || {
+                self.prove(*claim, || tick(n))
+            });
+            if outcome.is_err() {
+                wasted += before - limits::work_left();
+                failures.extend(shared.filter(|_| failures.len() < 1_000));
+            }
+            outcome
         };
         claims.iter().enumerate().map(each).collect()
     }
 
-    /// One part for all that this strategy proves with shared states.
-    fn prove_together(&mut self, claims: &[u32], strategy: &Strategy) -> Vec<(u32, Proved)> {
-        let mut claims = claims.to_vec();
+    /// What this strategy makes of the claims with shared states. One part serves all that it proves.
+    fn prove_together(
+        &mut self,
+        claims: &[u32],
+        strategy: &Strategy,
+    ) -> Vec<(u32, Result<Proved, Failure>)> {
+        let (mut claims, mut failed) = (claims.to_vec(), Vec::new());
         // The second round leaves out the states that only the failures need.
         for _ in 0..2 {
-            let outcome = limits::with_work(self.work(ATTEMPT_WORK), || {
+            let outcome = limits::with_work(self.work(QUICK_WORK) * 2, || {
                 let (mut system, _) = self.specialise(&claims, strategy)?;
                 let (arguments, endings) = solve::endings(&mut system, strategy)?;
                 let ending = |(claim, root): &(u32, usize)| {
-                    let is_critical = endings[system.component_of(*root)].clone().ok()?;
-                    Some((*claim, Proved { bound: None, is_critical }))
+                    let ending = endings[system.component_of(*root)].clone();
+                    (*claim, ending.map(|is_critical| Proved { bound: None, is_critical }))
                 };
-                let proved: Vec<_> = system.roots.iter().filter_map(ending).collect();
-                if proved.len() == claims.len() {
+                let (proved, others): (Vec<_>, Vec<_>) =
+                    system.roots.iter().map(ending).partition(|it| it.1.is_ok());
+                if others.is_empty() {
                     self.parts.push(emit(self.source, &mut self.free, &system, arguments, None)?.0);
                 }
-                Ok::<_, Failure>(proved)
+                Ok::<_, Failure>((proved, others))
             });
-            match outcome {
-                Ok(proved) if proved.len() == claims.len() => return proved,
-                Ok(proved) if !proved.is_empty() => {
-                    claims = proved.into_iter().map(|it| it.0).collect()
-                }
-                _ => break,
+            let Ok((proved, others)) = outcome else { break };
+            if others.is_empty() {
+                return [proved, failed].concat();
+            }
+            failed.extend(others);
+            claims = proved.into_iter().map(|it| it.0).collect();
+            if claims.is_empty() {
+                break;
             }
         }
-        Vec::new()
+        failed
     }
 
     fn specialise(

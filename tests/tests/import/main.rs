@@ -46,6 +46,31 @@ def some () = Cons Z (some ()) (+) thin Nil";
 }
 
 #[test]
+fn loops_that_turn_on_order_parity_or_equality_are_proved_and_their_twins_are_not() {
+    let library = "(format PTRS) (fun z 0) (fun s 1) (fun yes 0) (fun no 0) (fun stop 0)
+        (fun even 1) (fun same 2) (fun within 2) (fun loop 2) (fun next 3)
+        (prule (even z) ((yes))) (prule (even (s z)) ((no))) (prule (even (s (s x))) (((even x))))
+        (prule (same z z) ((yes))) (prule (same z (s y)) ((no))) (prule (same (s x) z) ((no)))
+        (prule (same (s x) (s y)) (((same x y))))
+        (prule (within z y) ((yes))) (prule (within (s x) z) ((no)))
+        (prule (within (s x) (s y)) (((within x y))))";
+    for (test, again, steps, twin) in [
+        ("within x y", "yes", "((loop (s x) y)) ((loop x (s y)))", "((loop x y)) ((loop x (s y)))"),
+        ("even x", "no", "((loop (s x) y)) ((loop x y))", "((loop (s (s x)) y)) ((loop x y))"),
+        ("same x y", "no", "((loop x x)) ((loop (s x) y))", "((loop (s x) x)) ((loop (s x) y))"),
+        ("same x y", "yes", "((loop (s x) y)) ((loop y x))", "((loop (s x) (s y))) ((loop y x))"),
+    ] {
+        for (steps, code) in [(steps, 0), (twin, 1)] {
+            let rules = format!(
+                "(prule (loop x y) (((next ({test}) x y)))) (prule (next {again} x y) ({steps}))"
+            );
+            let program = import(format!("{library}\n{rules}")).exits(0).out;
+            Scratch::with("system.mast", program).prove(&["system.mast"]).exits(code);
+        }
+    }
+}
+
+#[test]
 fn a_stuck_call_goes_on_as_a_value() {
     let system = format!("{SYMBOLS}(prule (f (s x)) ((x))) (prule (g x y) (((s (f x)))))");
     assert_eq!(outcomes(&system, "g Inert2 ()")[0]["value"], "S' Inert1");

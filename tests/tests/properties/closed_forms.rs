@@ -15,9 +15,9 @@ struct Process {
 }
 
 /// `go` returns the number of steps of a walk that falls by 1 at most, or the number of nodes of a tree.
-fn process(random: &mut Rng) -> Process {
-    let (weights, is_walk) =
-        (near_one_at(random.choice([1, 1, 100]).unwrap(), 4, random), random.bool());
+fn process(random: &mut Rng, scale: u64, more_stops: u64) -> Process {
+    let (mut weights, is_walk) = (near_one_at(scale, 4, random), random.bool());
+    weights.push((more_stops, 0));
     let arm = |&(weight, k): &(u64, u64)| match is_walk {
         true => (weight, format!("1 + go (m + {k})")),
         false => (weight, format!("{}1", "go () + ".repeat(k as usize))),
@@ -36,7 +36,8 @@ fn process(random: &mut Rng) -> Process {
 
 /// The exact bound and one that is a thousandth lower, or a huge one where there is none.
 fn bounds(mut random: Rng) -> Vec<(String, bool)> {
-    let Process { text, call, weights, start, is_walk } = process(&mut random);
+    let (scale, more_stops) = (random.choice([1, 1, 100]).unwrap(), random.u64(..4));
+    let Process { text, call, weights, start, is_walk } = process(&mut random, scale, more_stops);
     let total: u64 = weights.iter().map(|it| it.0).sum();
     let spare = total.saturating_sub(weights.iter().map(|(weight, k)| weight * k).sum());
     let (kind, last) = if random.bool() { ("calls", u64::from(is_walk)) } else { ("mean", 0) };
@@ -65,7 +66,8 @@ fn the_exact_mean_is_certified_and_a_thousandth_less_is_not() {
 #[test]
 fn divergence_is_certified_exactly_when_it_is_true() {
     let claim = |mut random: Rng| {
-        let Process { text, call, weights, .. } = process(&mut random);
+        let scale = random.choice([1, 1, 100, 1_000_000]).unwrap();
+        let Process { text, call, weights, .. } = process(&mut random, scale, 0);
         (format!("{text}\n@diverges {call}"), !dies_out(&weights))
     };
     agree(cases(100).map(claim), Rules::All);

@@ -12,10 +12,13 @@ use mast_cert::symbolic::{Account, Detail, Form};
 use mast_syntax::Num;
 use mast_syntax::limits::{self, Limit, Limited};
 use num_traits::ToPrimitive;
+use std::ops::Range;
 
-/// `r` is `1 − 1/n` for one of these.
-const BASES: [i64; 13] = [2, 3, 4, 6, 10, 16, 32, 64, 128, 256, 1024, 4096, 16384];
-const MOST_ROUNDS: usize = 20_000;
+/// `r` is `1 − 1/n`, for one of these or for a power of 2 beyond them.
+const BASES: [i64; 5] = [2, 3, 4, 6, 10];
+/// Nothing nearer to 1 than `1 − 2^-FINEST` is tried.
+const FINEST: u32 = 40;
+const MOST_ROUNDS: usize = 1_000;
 const MOST_REPAIRS: usize = 16;
 /// A constant with a longer denominator is rounded up to this one.
 const GRID: &str = "1000000000000000000000000000000";
@@ -39,11 +42,12 @@ struct Equations<'s> {
 /// Adds a bound with `W = 1` for every state, and returns the number of the root's if that starts below 1.
 pub fn diverge(system: &System, root: StateId, arguments: &mut Arguments) -> Limited<Option<u32>> {
     let level = system.states.iter().map(|it| vec![Form::ZERO; it.nodes.len()]).collect();
-    let mut found = attempt(system, root, level, &BASES[..1])?;
+    let mut found = attempt(system, root, level, [2].into_iter())?;
     if found.is_none()
         && let Some(loads) = load::find(system, root)?
     {
-        found = attempt(system, root, loads, &BASES)?;
+        found =
+            attempt(system, root, loads, BASES.into_iter().chain((4..=FINEST).map(|k| 1 << k)))?;
     }
     Ok(found.map(|bounds| {
         arguments.pools.bounds = bounds;
@@ -55,26 +59,23 @@ fn attempt(
     system: &System,
     root: StateId,
     loads: Loads,
-    bases: &[i64],
+    bases: impl Iterator<Item = i64>,
 ) -> Limited<Option<Vec<Account>>> {
+    let is_level = loads.iter().flatten().all(|load| *load == Form::ZERO);
     let Some(equations) = Equations::new(system, loads)? else { return Ok(None) };
-    let mut guesses = Vec::new();
     for n in bases {
-        let guess = equations.approximate(1.0 - 1.0 / *n as f64, 0.0)?;
-        if guesses.last().is_some_and(|(best, _)| guess[root] > *best) {
-            break;
-        }
-        guesses.extend((guess[root] <= 1.0).then_some((guess[root], *n)));
-    }
-    for (_, n) in guesses.into_iter().rev().take(2) {
         let base = Num::int(n - 1).over(&Num::int(n))?;
         for margin in [0.0, 1e-7, 1e-4] {
-            let guess = equations.approximate(roughly(&base), margin)?;
+            let (guess, has_settled) = equations.approximate(roughly(&base), margin)?;
+            if guess[root] > 1.0 || !has_settled && !is_level {
+                break;
+            }
             match equations.exact(&base, &guess, margin) {
                 Ok(Some(constants)) if constants[root][0] < Num::ONE => {
                     return equations.accounts(&base, &constants).map(Some);
                 }
-                Ok(_) | Err(Limit::Digits) => {}
+                Ok(Some(_)) | Err(Limit::Digits) => break,
+                Ok(None) => {}
                 Err(limit) => return Err(limit),
             }
         }
@@ -123,9 +124,9 @@ impl<'s> Equations<'s> {
         Ok(Some(Equations { system, loads, rules }))
     }
 
-    /// The least constants of the states, each raised by a relative margin.
-    fn approximate(&self, base: f64, margin: f64) -> Limited<Vec<f64>> {
-        let mut starts = vec![0.0; self.rules.len()];
+    /// The least constants of the states, each raised by a relative margin; and whether those with a load settled.
+    fn approximate(&self, base: f64, margin: f64) -> Limited<(Vec<f64>, bool)> {
+        let (mut starts, mut has_settled) = (vec![0.0; self.rules.len()], true);
         let rough = |rule: &Rule| match rule {
             Rule::Mix(Mix { sure, rest }) => (sure.iter().map(roughly).collect(), roughly(rest)),
             // Not `powi`, whose last bits differ from machine to machine.
@@ -138,7 +139,7 @@ impl<'s> Equations<'s> {
             self.rules.iter().map(|it| it.iter().map(rough).collect()).collect();
         for component in &self.system.components {
             let is_level = |id: usize| self.loads[id][0] == Form::ZERO;
-            for _ in 0..MOST_ROUNDS {
+            for round in 1..=MOST_ROUNDS {
                 let mut moved = false;
                 for id in component.clone().rev() {
                     let nodes = &self.system.states[id].nodes;
@@ -168,9 +169,10 @@ impl<'s> Equations<'s> {
                 if !moved {
                     break;
                 }
+                has_settled &= round < MOST_ROUNDS || component.clone().all(is_level);
             }
         }
-        Ok(starts)
+        Ok((starts, has_settled))
     }
 
     /// For each node a constant that is enough, if the guess can be raised to such.
@@ -184,23 +186,56 @@ impl<'s> Equations<'s> {
                     starts[id] = rational(guess[id], margin)?;
                 }
             }
-            let mut is_stable = false;
-            for _ in 0..MOST_REPAIRS {
-                if std::mem::replace(&mut is_stable, true) {
-                    break;
-                }
-                for id in component.clone().rev() {
-                    constants[id] = self.evaluate(id, base, &starts)?;
-                    is_stable &= constants[id][0] <= starts[id];
-                    starts[id] = starts[id].clone().max(constants[id][0].clone());
-                    constants[id][0] = starts[id].clone();
+            let mut settled = self.settle(component, base, (&mut starts, &mut constants), 0)?;
+            // Next to the critical point the guess creeps up too slowly; there the answer is just below 1.
+            let is_level = component.clone().all(|id| self.loads[id][0] == Form::ZERO);
+            let creeps = component.clone().all(|id| guess[id] > 0.9) && margin == 0.0;
+            for bits in (8..=FINEST + 4).step_by(4).filter(|_| is_level && creeps) {
+                if !settled {
+                    let gap = if bits > FINEST {
+                        Num::ZERO
+                    } else {
+                        Num::ONE.over(&Num::int(1 << bits))?
+                    };
+                    starts[component.clone()].fill(Num::ONE.minus(&gap)?);
+                    settled = self.settle(
+                        component,
+                        base,
+                        (&mut starts, &mut constants),
+                        MOST_REPAIRS / 2,
+                    )?;
                 }
             }
-            if !is_stable {
+            if !settled {
                 return Ok(None);
             }
         }
         Ok(Some(constants))
+    }
+
+    /// Iterates until the starts of a component are enough. In the first `free` rounds they may also fall.
+    fn settle(
+        &self,
+        component: &Range<StateId>,
+        base: &Num,
+        (starts, constants): (&mut [Num], &mut [Vec<Num>]),
+        free: usize,
+    ) -> Limited<bool> {
+        for round in 0..MOST_REPAIRS {
+            let mut is_stable = round >= free;
+            for id in component.clone().rev() {
+                constants[id] = self.evaluate(id, base, starts)?;
+                is_stable &= constants[id][0] <= starts[id];
+                if round < free || constants[id][0] > starts[id] {
+                    starts[id] = constants[id][0].clone();
+                }
+                constants[id][0] = starts[id].clone();
+            }
+            if is_stable {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     fn evaluate(&self, id: StateId, base: &Num, starts: &[Num]) -> Limited<Vec<Num>> {

@@ -11,7 +11,7 @@ use mast_syntax::Num;
 use mast_syntax::limits::{self, Limited};
 
 /// The mean step must be at least the mean size of a step over one of these.
-const DAMPINGS: [i64; 3] = [4, 64, 4096];
+const DAMPINGS: [i64; 4] = [4, 64, 1 << 12, 1 << 40];
 
 /// For each node of each state, the part of the load that is not constant, in whole numbers.
 pub type Loads = Vec<Vec<Form>>;

@@ -10,8 +10,8 @@ use mast_cert::symbolic::{Form, Jump, Layer};
 use mast_syntax::Num;
 use mast_syntax::limits::{self, Limited};
 
-/// With no drift anywhere, so many random outcomes are tried as the one that must lose.
-const MOST_TRIED: usize = 8;
+/// With no drift anywhere, so many random outcomes are tried as the one that must gain or lose.
+const MOST_TRIED: usize = 10;
 
 pub fn layer(
     system: &System,
@@ -47,10 +47,10 @@ pub fn layer(
     if degree == 0 && has_atoms {
         return Ok(None);
     }
-    for (sheet, at, child) in outcomes(system, live, states).into_iter().take(MOST_TRIED) {
+    for (sheet, at, child, sign) in outcomes(system, live, states).into_iter().take(MOST_TRIED) {
         let (lines, mut program) = (&ledger.sheets[sheet].lines, ledger.program.clone());
-        let loss = lines[at].amount.clone().minus(&lines[child].amount)?.offset(-1)?;
-        require(&mut program, &system.node((states[sheet], child)).facts, &loss)?;
+        let step = lines[child].amount.clone().minus(&lines[at].amount)?.times(&Form::int(sign))?;
+        require(&mut program, &system.node((states[sheet], child)).facts, &step.offset(-1)?)?;
         if let Solution::Optimal(point) = program.minimise(&[])?
             && let Some(found) = conclude(system, &ledger, states, point, pools)?
         {
@@ -78,25 +78,32 @@ fn are_awaited(system: &System, live: &Live, states: &[StateId]) -> Vec<bool> {
     awaited
 }
 
-/// Random nodes above live calls, each with its first and its last subtree; those that make no live call first.
-fn outcomes(system: &System, live: &Live, states: &[StateId]) -> Vec<(usize, usize, usize)> {
-    let mut found = Vec::new();
+/// Subtrees of the random nodes above live calls, each with the sign of the step that is asked of it.
+/// First come two exits that lose, and then the outermost subtrees.
+fn outcomes(system: &System, live: &Live, states: &[StateId]) -> Vec<(usize, usize, usize, i64)> {
+    let (mut exits, mut others) = (Vec::new(), Vec::new());
     for (sheet, id) in states.iter().enumerate() {
-        let reaches = system.states[*id].reaches(|at| live.holds((*id, at)));
-        for (at, node) in system.states[*id].nodes.iter().enumerate().filter(|(at, _)| reaches[*at])
-        {
-            if matches!(node.kind, Kind::Coin(_) | Kind::Draw(_)) && node.children.len() > 1 {
-                let last = node.children.len() - 1;
-                let ranked =
-                    node.children.iter().enumerate().map(|(n, child)| {
-                        (reaches[*child], n != 0 && n != last, (sheet, at, *child))
-                    });
-                found.extend(ranked.filter(|it| !system.node((*id, it.2.2)).is_absurd()));
+        let (nodes, reaches) =
+            (&system.states[*id].nodes, system.states[*id].reaches(|at| live.holds((*id, at))));
+        let is_random = |at: &usize| {
+            matches!(nodes[*at].kind, Kind::Coin(_) | Kind::Draw(_))
+                && nodes[*at].children.len() > 1
+        };
+        for at in (0..nodes.len()).filter(|at| reaches[*at]).filter(is_random) {
+            let children = &nodes[at].children;
+            for (n, child) in
+                children.iter().copied().enumerate().filter(|it| !nodes[it.1].is_absurd())
+            {
+                let is_inner = n != 0 && n != children.len() - 1;
+                match reaches[child] {
+                    true => others.extend([1, -1].map(|sign| (is_inner, (sheet, at, child, sign)))),
+                    false => exits.push((sheet, at, child, -1)),
+                }
             }
         }
     }
-    found.sort_by_key(|it| (it.1, it.0));
-    found.into_iter().map(|it| it.2).collect()
+    others.sort_by_key(|it| it.0);
+    exits.into_iter().take(2).chain(others.into_iter().map(|it| it.1)).collect()
 }
 
 /// Finds the jumps of a solution, and scales it so that the least is 1.
