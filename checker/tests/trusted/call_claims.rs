@@ -1,6 +1,7 @@
 //! Integers and claims about calls, as they are read.
 
 use crate::source_errors::refused;
+use mast_syntax::simple::Head;
 use mast_syntax::term::{Op, Term};
 use mast_verify::command::{self, imports};
 use std::collections::HashSet;
@@ -128,6 +129,24 @@ fn a_name_of_the_library_may_be_a_variable() {
     let source = read("@use std  def f n k = n + k  @ends f max length if max < length");
     assert_eq!(source.program.member(source.call_claims[0].call).parameters.len(), 2);
     assert_eq!(claimed("@use std @calls geometric 1 2 <= 4"), ["@calls geometric 1 2 <= 4"]);
+}
+
+#[test]
+fn a_variable_of_a_precondition_is_an_integer_unless_something_makes_it_a_natural() {
+    for (claim, kind) in [
+        ("@ends keep x if x <= -1", Head::Int),
+        ("@ends keep (x + 1) if x < 0", Head::Int),
+        ("@ends same x 0 if x >= -3", Head::Int),
+        ("@ends keep (x, y) if y <= -1 && x <= y", Head::Int),
+        ("@ends keep (x + 1)", Head::Nat),
+        ("@ends f x 0 if x >= -3", Head::Nat),
+        ("@calls keep x <= x if x > 0", Head::Nat),
+        ("@mean keep x <= 3 if x <= 3", Head::Nat),
+    ] {
+        let source = read(&format!("{DEFS} def keep x = x  def same a b = a == b  {claim}"));
+        let x = source.program.member(source.call_claims[0].call).parameters[0];
+        assert_eq!(source.simple.view(source.simple.of_var[x as usize]).0, kind, "{claim}");
+    }
 }
 
 #[test]

@@ -36,7 +36,9 @@ pub fn infer(
     let (finite, compared, misread_sigs) = Default::default();
     let mut inference =
         Inference { program, types, simple, notes, nat, int, bool, finite, compared, misread_sigs };
-    program.defs.iter().try_for_each(|def| inference.def(def))?;
+    let hidden: HashSet<_> =
+        claims.iter().filter(|it| it.call != it.def).map(|it| it.call.0).collect();
+    program.defs.iter().try_for_each(|def| inference.def(def, hidden.contains(&def.group)))?;
     inference.call_claims(claims)?;
     let Inference { mut simple, compared, misread_sigs, .. } = inference;
     let findings = Findings { misread_sigs, ..compared.findings(&simple, types)? };
@@ -82,7 +84,7 @@ impl Inference<'_> {
     }
 
     /// Terms come after their parts, so one pass in order meets every constraint.
-    fn def(&mut self, def: &Def) -> Result<()> {
+    fn def(&mut self, def: &Def, is_of_claim: bool) -> Result<()> {
         let (program, first) = (self.program, self.simple.nodes.len());
         let mut results = Vec::new();
         for group in def.groups.clone() {
@@ -115,7 +117,9 @@ impl Inference<'_> {
             }
         }
         self.sigs(def)?;
-        self.simple.settle_numbers(first);
+        if !is_of_claim {
+            self.simple.settle_numbers(first);
+        }
         self.compared.close(def.group, &self.simple)
     }
 
@@ -142,7 +146,6 @@ impl Inference<'_> {
 
     /// Nothing mentions the def of a claim, so its type can still be narrowed.
     fn call_claims(&mut self, claims: &[CallClaim]) -> Result<()> {
-        let first = self.simple.nodes.len();
         for (var, role, span) in &self.notes.roles {
             let (wanted, message) = match role {
                 Role::Natural => (self.nat, "a variable in a bound must be a natural"),
@@ -156,7 +159,14 @@ impl Inference<'_> {
             self.expect_term(self.program.member(claim.call).body, self.nat)
                 .map_err(|_| claim.span.error("`@mean` needs a call whose result is a natural"))?;
         }
-        self.simple.settle_numbers(first);
+        // A variable that may be either is an integer, or `if x <= -1` would claim nothing.
+        for (var, _, span) in &self.notes.roles {
+            let ty = self.simple.of_var[*var as usize];
+            if self.simple.view(ty).0 == Head::Number {
+                self.expect(ty, self.int, *span)?;
+            }
+        }
+        self.simple.settle_numbers(0);
         Ok(())
     }
 
