@@ -42,6 +42,20 @@ fn a_name_may_reach_its_limit_and_a_source_may_not_pass_that_of_tokens() {
 }
 
 #[test]
+fn each_copy_of_a_def_that_compares_pays_for_its_length() {
+    let error = |doublings: u32| {
+        let mut text = format!("def f0 x = let {} y = 0 in x == x", "g".repeat(1000));
+        text += &format!("; let {} y = 0 in 0", "g".repeat(1000)).repeat(100);
+        for n in 0..doublings {
+            text += &format!(" def f{} x = f{n} (x, True); f{n} (x, ())", n + 1);
+        }
+        limits::with_stack(|| mast_syntax::read(&text).err().map(|error| error.message)).unwrap()
+    };
+    assert_eq!(error(2), None);
+    assert_eq!(error(6), Some(Limit::Work.to_string()));
+}
+
+#[test]
 fn running_out_of_work_at_any_point_is_a_rejection() {
     let certificate = notation::certificate(WALK, WALK_PROOF);
     let messages = (0..).map_while(|units| {

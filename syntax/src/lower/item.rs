@@ -53,6 +53,11 @@ impl<'a> Lowerer<'a, '_> {
             Item::Data(_) | Item::Sig(..) => Ok(Vec::new()),
             Item::Claim(claim) => self.call_claim(claim).map(|()| Vec::new()),
             Item::Def { private, bindings } => self.scoped(|this| {
+                if !this.current.types.is_empty() {
+                    // The limit on a source's size does not bound its copies, so each pays for its own.
+                    let (name, body) = (bindings[0].name.span, bindings[bindings.len() - 1].body);
+                    name.within(limits::spend(2 * (this.tree.exprs[body].1.end - name.start)))?;
+                }
                 let mut members = Vec::new();
                 for name in bindings.iter().map(|binding| binding.name) {
                     let origin = this.names.find(Space::Def, name.text, item, name.span)?;
