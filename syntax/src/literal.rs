@@ -25,7 +25,7 @@ pub fn scan(rest: &str, start: usize) -> Result<(String, usize)> {
             char::REPLACEMENT_CHARACTER => {
                 return Err(here.error("bytes in a literal are not valid UTF-8 or UTF-16"));
             }
-            _ if (is_invisible(c) && !joins) || (c.is_control() && c != '\t') => {
+            _ if (is_ignorable(c) && !joins) || (c.is_control() && c != '\t') => {
                 return Err(
                     here.error(format!("U+{code:04X} does not show: write `\\u{{{code:x}}}`"))
                 );
@@ -40,6 +40,16 @@ pub fn scan(rest: &str, start: usize) -> Result<(String, usize)> {
         return Err(place(0, at + 1).error(message));
     }
     Ok((contents, at + 1))
+}
+
+/// Unicode's default-ignorable characters: those that could be in a name, and the others.
+fn is_ignorable(c: char) -> bool {
+    let others = matches!(
+        u32::from(c),
+        0xAD | 0x200B | 0x2060..=0x206F | 0xFFF0..=0xFFF8 | 0x1BCA0..=0x1BCA3 | 0x1D173..=0x1D17A
+            | 0xE0000..=0xE0FFF
+    );
+    others || is_invisible(c)
 }
 
 /// Of a token that [`scan`] has accepted.

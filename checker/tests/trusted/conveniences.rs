@@ -36,6 +36,8 @@ fn a_malformed_literal_has_a_place_and_a_cause() {
         (r#"def f = "«\»u{}""#, escapes),
         (r#"def f = "«\»"#, escapes),
         ("def f = \"«\u{200D}»\"", r"U+200D does not show: write `\u{200d}`"),
+        ("def f = \"a«\u{200B}»\"", r"U+200B does not show: write `\u{200b}`"),
+        ("def f = '«\u{E0041}»'", r"U+E0041 does not show: write `\u{e0041}`"),
         ("def f = \"«\u{1B}»\"", r"U+001B does not show: write `\u{1b}`"),
         ("def f = \"«\u{FFFD}»\"", "bytes in a literal are not valid UTF-8 or UTF-16"),
         ("def f = «“»a”", "unexpected character `“` (U+201C); quotes are `\"` and `'`"),
