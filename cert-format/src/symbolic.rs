@@ -43,7 +43,9 @@ pub enum Sort {
 /// A sort and, for each of its constructors or λs, a natural constant and the fields that are
 /// added to it: a natural as it is, any other by a measure of its sort.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Measure(pub SortId, pub Vec<(u32, Vec<(u32, Option<MeasureId>)>)>);
+pub struct Measure(pub SortId, pub Vec<(u32, Summands)>);
+
+pub type Summands = Vec<(u32, Option<MeasureId>)>;
 
 /// An unknown number, or a measure of an unknown.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]

@@ -20,7 +20,7 @@ pub fn check(logic: &mut Logic, system: &System, layer: &Layer) -> Checked<Cuts>
     }
 }
 
-fn by_state<'l, T>(parts: &'l [T], state: fn(&T) -> StateId) -> Checked<BTreeMap<StateId, &'l T>> {
+fn by_state<T>(parts: &[T], state: fn(&T) -> StateId) -> Checked<BTreeMap<StateId, &T>> {
     let sorted = parts.is_sorted_by(|a, b| state(a) < state(b));
     require(sorted, "a layer lists its states in rising order")?;
     Ok(parts.iter().map(|part| (state(part), part)).collect())

@@ -46,7 +46,8 @@ fn in_format_2(def: &str, proof: &str, expected: &str) {
 
 #[test]
 fn each_operation_holds_all_its_results() {
-    let meanings: [(Op, fn(i64, i64) -> i64); 5] = [
+    type Meaning = fn(i64, i64) -> i64;
+    let meanings: [(Op, Meaning); 5] = [
         (Op::Add, |n, m| n + m),
         (Op::Subtract, |n, m| (n - m).max(0)),
         (Op::Multiply, |n, m| n * m),

@@ -1,7 +1,7 @@
 //! Measures get the names by which they are known, and equations that define them.
 
 use super::{Notation, joined, quote};
-use mast_cert::symbolic::{Measure, MeasureId, Sort};
+use mast_cert::symbolic::{Measure, MeasureId, Sort, Summands};
 use mast_syntax::term::{TermId, Var};
 use mast_syntax::types::{CONS, CtorId, LIST};
 use mast_verify::symbolic::goal;
@@ -37,18 +37,17 @@ impl Notation<'_> {
             Sort::Closures(rows) => rows.iter().map(|row| self.closure_pattern(row.0)).collect(),
             _ => return None,
         };
-        let equation =
-            |(pattern, (constant, parts)): (&String, &(u32, Vec<(u32, Option<MeasureId>)>))| {
-                let part = |(field, inner): &(u32, Option<MeasureId>)| match inner {
-                    Some(inner) => {
-                        format!("{} {}", self.measure_names[*inner as usize], letter(*field))
-                    }
-                    None => letter(*field),
-                };
-                let constant = (*constant > 0 || parts.is_empty()).then(|| constant.to_string());
-                let sum = joined(constant.into_iter().chain(parts.iter().map(part)), " + ");
-                format!("{name} {pattern} = {sum}")
+        let equation = |(pattern, (constant, parts)): (&String, &(u32, Summands))| {
+            let part = |(field, inner): &(u32, Option<MeasureId>)| match inner {
+                Some(inner) => {
+                    format!("{} {}", self.measure_names[*inner as usize], letter(*field))
+                }
+                None => letter(*field),
             };
+            let constant = (*constant > 0 || parts.is_empty()).then(|| constant.to_string());
+            let sum = joined(constant.into_iter().chain(parts.iter().map(part)), " + ");
+            format!("{name} {pattern} = {sum}")
+        };
         Some(joined(patterns.iter().zip(rows).map(equation), "; "))
     }
 

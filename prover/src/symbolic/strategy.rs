@@ -116,6 +116,7 @@ pub fn for_bounds() -> Vec<Strategy> {
         concrete(Constants::Few(32)),
         Strategy { weighs_cases: true, ..guarded() },
         Strategy { is_thorough: true, ..tight() },
+        Strategy { rich_measures: true, ..guarded() },
         Strategy { results: Constants::First(6), weighs_cases: true, ..guarded() },
         families(),
     ]

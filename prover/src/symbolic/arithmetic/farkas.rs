@@ -11,6 +11,8 @@ use mast_syntax::limits::Limited;
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
+type Combination = Vec<(Num, Rc<Row>)>;
+
 /// Constrains the program so that the template is `≥ 0` under the facts.
 pub fn require(program: &mut Program, facts: &Facts, goal: &Template) -> Limited<()> {
     let goal = goal.map(|form| facts.reduce(form))?;
@@ -145,7 +147,7 @@ impl Facts {
         Ok(Some(proof))
     }
 
-    fn multiples(&self, goal: &Form, reach: Reach) -> Limited<Option<Vec<(Num, Rc<Row>)>>> {
+    fn multiples(&self, goal: &Form, reach: Reach) -> Limited<Option<Combination>> {
         let own: Vec<_> = goal.varying().iter().map(|term| &term.0).collect();
         let rows = if own.is_empty() {
             let violated = self.rows().filter(|row| row.constant_term() < Num::ZERO);

@@ -1,5 +1,5 @@
 use super::evidence::value;
-use super::forms::{FormExt, monomials, number};
+use super::forms::{monomials, number};
 use super::{Facts, Oracle, Template, require};
 use crate::linear::{Domain, Program, Solution};
 use mast_cert::symbolic::{Atom, Form};

@@ -247,7 +247,7 @@ impl Bound {
         }
         self.changes += 1;
         self.least = match &new {
-            Some(new) if self.changes % 2 == 0 => {
+            Some(new) if self.changes.is_multiple_of(2) => {
                 let mut stops = vec![Num::ONE, Num::ZERO];
                 if let [(_, sign)] = &direction.0[..] {
                     for threshold in &precision.thresholds {

@@ -13,6 +13,9 @@ use mast_cert::symbolic::{Atom, Form, Sort, SortId};
 use mast_syntax::Num;
 use std::rc::Rc;
 
+/// What is known where a state is cited, and the values of its slots.
+pub type Visit = (Rc<Facts>, Vec<Value>);
+
 /// A slot that is constant has no unknown, and one with a stride has an unknown that counts strides.
 #[derive(Clone, Default)]
 pub struct Layout {
@@ -106,15 +109,11 @@ impl Description {
     }
 
     /// Describes just these arrivals, if widening has lost something. Returns whether the layout changed.
-    pub fn narrow(
-        &mut self,
-        sorts: &mut Sorts,
-        arrivals: &[&(Rc<Facts>, Vec<Value>)],
-    ) -> Run<bool> {
+    pub fn narrow(&mut self, sorts: &mut Sorts, arrivals: &[&Visit]) -> Run<bool> {
         if !self.region.is_widened() || arrivals.is_empty() {
             return Ok(false);
         }
-        let arrival = |(facts, values): &&(Rc<Facts>, Vec<Value>)| {
+        let arrival = |(facts, values): &&Visit| {
             Ok(Arrival {
                 facts: facts.clone(),
                 images: sorts.images(self.first, &self.sorts, values)?,

@@ -2,13 +2,12 @@
 
 use super::halt::Run;
 use super::keys::{Generaliser, Keep, Seen, Slots};
-use super::layout::{Description, Layout};
+use super::layout::{Description, Layout, Visit};
 use super::machine::Env;
 use super::scope::Scope;
 use super::sorts::{Claimed, Sorts};
 use super::survey::Survey;
 use super::value::{Instance, Value};
-use crate::symbolic::arithmetic::Facts;
 use crate::symbolic::describe::{Precision, Stride};
 use crate::symbolic::failure::Failure;
 use crate::symbolic::strategy::{Constants, Strategy};
@@ -72,8 +71,8 @@ pub struct Entry {
     pub is_awaited: bool,
     seen: Seen,
     citers: BTreeSet<StateId>,
-    /// The states that its latest tree cites, with what is known there and the values of their slots.
-    pub departures: Vec<(StateId, (Rc<Facts>, Vec<Value>))>,
+    /// The states that its latest tree cites.
+    pub departures: Vec<(StateId, Visit)>,
     pub grain: Grain,
     pub grown: Option<State>,
 }
