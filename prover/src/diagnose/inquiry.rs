@@ -8,7 +8,7 @@ use super::trial::Trial;
 use super::{imported, places, precondition, promise, sig, stuck, unfolding};
 use crate::pipeline::Outcome;
 use mast_syntax::Families;
-use mast_syntax::term::{GroupId, Named};
+use mast_syntax::term::{Def, GroupId, Named};
 use mast_verify::verdict::Rules;
 use std::collections::HashMap;
 
@@ -58,6 +58,9 @@ pub fn investigate(case: &Case, outcome: &Outcome, explained: &Explained) -> Fin
             if case.rules == Rules::Core { "`--core-only` or `--rules`" } else { "`--rules`" };
         finding.diagnostic.advise(Some(Help::saying(format!("it is proved without {flag}"))));
         return finding;
+    }
+    if case.of_call().is_some() && !case.rules.allow(Families::SYMBOLIC) {
+        return glance(case, explained);
     }
     let refuted = sig::refuted(case);
     if refuted.is_some() || sig::mismatch(case).is_some() {
@@ -130,9 +133,7 @@ fn as_helper(case: &Case, outcome: &Outcome) -> Option<Help> {
     let (program, def) = (&source.program, places::def_of(&source.program, claim.def));
     let uses = |number: &usize| {
         let user = case::function(source, *number);
-        let is_def = |it: &&mast_syntax::term::Def| {
-            places::start(program, it) == places::start(program, def)
-        };
+        let is_def = |it: &&Def| places::start(program, it) == places::start(program, def);
         (*number >= source.claims.len() || user.0 != def.group)
             && places::reached(program, [user]).iter().any(is_def)
     };

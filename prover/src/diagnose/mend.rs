@@ -181,7 +181,7 @@ impl<'a> Mender<'a> {
                 };
                 let best = border(bad, good, passes)?;
                 let words = |number: &str| format!("probability {number} here");
-                Some(self.offer(words, setting(best), Some(setting(toward(best, 1, good)))))
+                Some(self.offer(words, setting(best), Some(setting(toward(good, 2, best)))))
             },
         )
     }

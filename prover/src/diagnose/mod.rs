@@ -115,6 +115,7 @@ pub fn warn(
         report.attach(number, "warning", warnings::CRITICAL.into());
         all.push(diagnostic);
     }
+    all.sort_by_key(|it| it.labels[0].0.start);
     if !all.is_empty() {
         let mut page = Page::new(path, text);
         report.problems.extend(all.iter().map(|it| page.brief(0, it)));

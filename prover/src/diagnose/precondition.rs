@@ -47,13 +47,16 @@ pub fn find(case: &Case, trial: &Trial) -> Option<Help> {
     let (call, names) = (Call::of_def(case.text, case.source, claim.def)?, quantities(case)?);
     let hanging = bits(&trial.inputs, |it| it.runs.unfinished > 0);
     let mut atoms = comparisons(&names, trial);
-    atoms.retain(|it| count(it.admitted) > 1 && both(it.admitted, hanging) != hanging);
+    // One that rules out most of the inputs that ended would be of little use.
+    let ended = trial.inputs.len() as u32 - count(hanging);
+    let is_useful = |admitted| count(admitted) > 1 && 2 * count(admitted) >= ended;
+    atoms.retain(|it| is_useful(it.admitted) && both(it.admitted, hanging) != hanging);
     let (mut all, partial): (Vec<_>, Vec<_>) =
         atoms.into_iter().partition(|it| count(both(it.admitted, hanging)) == 0);
     for (n, a) in partial.iter().enumerate() {
         for b in &partial[..n] {
             let admitted = both(a.admitted, b.admitted);
-            if count(admitted) > 1 && count(both(admitted, hanging)) == 0 {
+            if is_useful(admitted) && count(both(admitted, hanging)) == 0 {
                 all.push(Condition {
                     text: format!("{} && {}", b.text, a.text),
                     admitted,
@@ -119,6 +122,9 @@ fn comparisons(quantities: &[(usize, String)], trial: &Trial) -> Vec<Condition> 
         // That a def ends at 0 alone is of no use.
         for n in trial.numbers.iter().rev().filter(|n| **n > 0) {
             add(format!("{name} <= {n}"), Op::AtMost, *left, &|_| Some(*n));
+        }
+        for n in &trial.numbers {
+            add(format!("{name} != {n}"), Op::Unequal, *left, &|_| Some(*n));
         }
         for (right, other) in quantities.iter().filter(|it| it.0 != *left) {
             let value = |it: &Input| *it.measures.get(*right)?;

@@ -24,6 +24,8 @@ const CLOSER: u64 = 200;
 const OPERATIONS_PER_WORK: u64 = 3;
 const WORK: u64 = 3_000_000;
 
+const NOT_FALSE: &str = "not proved need not mean false";
+
 pub struct Input {
     pub call: String,
     /// For each variable, its value or its length.
@@ -92,17 +94,17 @@ impl Trial {
         if self.suspects().next().is_none() {
             let inputs =
                 if count > 1 { format!(" on {count} small inputs") } else { String::new() };
-            return (count > 0)
-                .then(|| format!("not proved need not mean false: every trial run{inputs} ended"));
+            return (count > 0).then(|| format!("{NOT_FALSE}: every trial run{inputs} ended"));
         }
         let suspects: Vec<&str> = self.suspects().take(3).map(|it| &it.call[..]).collect();
         let mut runner = Runner::new(text, suspects.iter().copied())?;
-        suspects.iter().enumerate().find_map(|(n, call)| {
+        let cut_off = suspects.iter().enumerate().find_map(|(n, call)| {
             let Runs { all, unfinished } = runner.run(n, MOST_STEPS, CLOSER).filter(|it| it.unfinished > 0)?;
             Some(format!(
                 "{unfinished} of {all} trial runs of `{call}` were cut off unfinished, which a slow program would show too"
             ))
-        })
+        });
+        Some(cut_off.unwrap_or(NOT_FALSE.into()))
     }
 }
 

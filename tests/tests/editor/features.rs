@@ -15,7 +15,7 @@ fn diagnostics_follow_unsaved_text_and_nothing_is_written() {
     };
     let message = found["message"].as_str().unwrap();
     assert!(
-        message.starts_with("`walk` is not proved") && message.contains("\nnote: "),
+        message.starts_with("`walk` is not proved") && message.contains("drifts up"),
         "{message}"
     );
     assert!(message.contains("\nhelp: ") && found["range"]["start"]["line"] == 1, "{found}");
@@ -42,7 +42,14 @@ fn the_rules_can_be_narrowed() {
 #[test]
 fn a_quick_fix_gets_the_claim_proved() {
     let upward = WALK.replace("2/3", "1/3");
-    for (text, cursor) in [(BUSHY, "1 -> Leaf"), (&upward, "def walk"), ("def f = Tru", "Tru")] {
+    let tight = format!("{WALK}@calls walk n <= n");
+    for (text, cursor) in [
+        (BUSHY, "1 -> Leaf"),
+        (&upward, "def walk"),
+        ("def f = Tru", "Tru"),
+        ("def f n = if n == 0 then f n else 0", "def f"),
+        (&tight, "@calls"),
+    ] {
         let mut client = Client::start();
         client.open("a.mast", &format!("{text}\n\n-- far"));
         let actions = client.ask("codeAction", "a.mast", position(text, cursor));
