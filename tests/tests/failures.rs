@@ -175,7 +175,7 @@ fn the_mend_is_the_least_change_of_the_odds() {
 #[test]
 fn no_mend_is_offered_where_no_odds_would_do() {
     let message = brief("def f n = f n (+) f (n + 1)", 1);
-    assert!(message.ends_with("`f 0` never ends"), "{message}");
+    assert!(message.contains("`f 0` never ends") && !message.contains("it is proved"), "{message}");
 }
 
 #[test]

@@ -10,6 +10,7 @@ const LARGEST_CONSTANT: i64 = 1 << 40;
 /// For one constructor.
 const MOST_VALUES: usize = 12;
 const DEEPEST: usize = 4;
+const LONGEST_VALUE: usize = 200;
 
 #[derive(Clone)]
 pub struct Value {
@@ -93,7 +94,7 @@ impl Arguments {
         let Some(below) = depth.checked_sub(1).filter(|_| limits::spend(100).is_ok()) else {
             return Vec::new();
         };
-        let values = match &*self.types.get(ty) {
+        let mut values = match &*self.types.get(ty) {
             Type::Nat(nat) => self.naturals(nat),
             Type::Int => {
                 let signed = self.numbers.iter().flat_map(|n| [*n, -n]);
@@ -118,6 +119,7 @@ impl Arguments {
             Type::Arrow(from, law) if law.len() == 1 => self.functions(*from, law[0].1, depth),
             _ => Vec::new(),
         };
+        values.retain(|it| it.text.len() <= LONGEST_VALUE);
         self.known.insert((ty, depth), values.clone());
         values
     }

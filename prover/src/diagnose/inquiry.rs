@@ -40,7 +40,7 @@ impl From<Diagnostic> for Finding {
 
 /// Only what the provers have said already.
 pub fn glance(case: &Case, explained: &Explained) -> Finding {
-    let (mut diagnostic, recursion) = stuck::explain(case);
+    let (mut diagnostic, recursion) = stuck::explain(case, |it| explained.contains_key(&it));
     if let Some(meaning) = dead_end(case, recursion) {
         diagnostic.title = format!("{meaning}, and that was not ruled out");
         diagnostic.labels[0].1.clear();
@@ -65,7 +65,7 @@ pub fn investigate(case: &Case, outcome: &Outcome, explained: &Explained) -> Fin
     let refuted = sig::refuted(case);
     if refuted.is_some() || sig::mismatch(case).is_some() {
         let is_false_sig = refuted.is_some();
-        let mut diagnostic = refuted.unwrap_or_else(|| stuck::explain(case).0);
+        let mut diagnostic = refuted.unwrap_or_else(|| stuck::explain(case, |_| false).0);
         diagnostic.advise(sig::truer(case));
         return Finding { is_false_sig, ..diagnostic.into() };
     }
@@ -150,9 +150,7 @@ fn as_helper(case: &Case, outcome: &Outcome) -> Option<Help> {
 
 impl Finding {
     fn unless_explained(mut self, case: &Case, explained: &Explained) -> Finding {
-        // Two calls of one library def are two places to look at.
-        let is_own = |group: &GroupId| places::def_of(&case.source.program, Named(*group, 0)).own;
-        if let Some(earlier) = self.recursion.filter(is_own).and_then(|it| explained.get(&it)) {
+        if let Some(earlier) = self.recursion.and_then(|it| explained.get(&it)) {
             let title = format!("{} (see `{earlier}`)", self.diagnostic.title);
             (self.diagnostic, self.is_repeat) = (Diagnostic::new(title, case.place(), ""), true);
         }

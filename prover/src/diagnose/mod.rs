@@ -28,6 +28,7 @@ use diagnostic::Page;
 pub use diagnostic::{Diagnostic, Edit, Help, clipped};
 use inquiry::{Explained, Finding};
 use mast_cert::Certificate;
+use mast_syntax::term::Named;
 use mast_syntax::{Source, limits};
 use mast_verify::command::report::{FileReport, Problem};
 use mast_verify::verdict::Rules;
@@ -79,7 +80,9 @@ pub fn unproved(
         } else {
             inquiry::glance(&case, &explained)
         };
-        if let Some(group) = finding.recursion {
+        // Two calls of one library def are two places to look at.
+        let is_own = |group: &u32| places::def_of(&source.program, Named(*group, 0)).own;
+        if let Some(group) = finding.recursion.filter(is_own) {
             explained.entry(group).or_insert(case.name());
         }
         let is_drawn = !finding.is_repeat && drawn < MOST_DRAWN;

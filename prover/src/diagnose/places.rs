@@ -8,6 +8,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
 const MOST_LABELS: usize = 4;
+pub const MOST_SUSPECTS: usize = 200;
 
 pub fn def_of(program: &Program, Named(group, _): Named) -> &Def {
     &program.defs[program.defs.partition_point(|def| def.groups.end <= group)]
@@ -49,13 +50,13 @@ pub fn recursion_around(
         let bodies =
             def.groups.clone().filter(|it| program.group(*it).recursive).filter_map(|group| {
                 let members = &program.group(group).members;
-                let last = members.iter().map(|it| it.body).max()?;
+                let last = members.last()?.body;
                 (members[0].span.start <= program.span(term).start && term <= last)
                     .then_some((last, group))
             });
         bodies.min().map(|(last, group)| (start(program, def), last, Reverse(group)))
     };
-    terms.into_iter().take(200).filter_map(innermost).max().map(|(.., group)| group.0)
+    terms.into_iter().take(MOST_SUSPECTS).filter_map(innermost).max().map(|(.., group)| group.0)
 }
 
 /// The calls that a recursion makes of itself: those among `suspects`, if any is.

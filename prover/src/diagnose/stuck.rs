@@ -15,10 +15,15 @@ use mast_verify::verdict::Rules;
 /// The calls that no argument was found for.
 pub fn suspects(case: &Case) -> Vec<TermId> {
     match (&case.failure.symbolic, case.failure.typing.as_deref().map(typing::Failure::root)) {
-        (Some(symbolic::Failure::Loop(calls)), _) => calls.clone(),
+        (Some(symbolic::Failure::Loop(calls)), _) => {
+            calls.iter().copied().take(places::MOST_SUSPECTS).collect()
+        }
         (_, Some(typing::Failure::Endless(endless))) => {
             let open = endless.calls.iter().zip(&endless.uncut).filter(|(_, tree)| !tree.is_stop());
-            open.flat_map(|(calls, _)| calls).map(|it| it.term).collect()
+            open.flat_map(|(calls, _)| calls)
+                .map(|it| it.term)
+                .take(places::MOST_SUSPECTS)
+                .collect()
         }
         _ => Vec::new(),
     }
@@ -32,8 +37,9 @@ pub fn at_recursion(case: &Case, group: GroupId, title: String, label: &str) -> 
     Diagnostic { title, labels, ..Diagnostic::default() }
 }
 
-/// Also the recursion that was not shown to end, if that is the cause.
-pub fn explain(case: &Case) -> (Diagnostic, Option<GroupId>) {
+/// Also the recursion that was not shown to end, if that is the cause. The calls of one that
+/// `is_shown` already are not looked for again, as a large group may fail in every member.
+pub fn explain(case: &Case, is_shown: impl Fn(GroupId) -> bool) -> (Diagnostic, Option<GroupId>) {
     let (program, symbolic) = (&case.source.program, &case.failure.symbolic);
     // Only the typing rules prove what a sig says of a result.
     let is_for_typing = match symbolic {
@@ -63,6 +69,9 @@ pub fn explain(case: &Case) -> (Diagnostic, Option<GroupId>) {
         (Some(group), ..) => {
             let name = &program.member(Named(group, 0)).name;
             let title = format!("no proof was found that the recursion of `{name}` ends");
+            if is_shown(group) {
+                return (here(&title), Some(group));
+            }
             at_recursion(case, group, title, "no measure of progress was found for this call")
         }
         (_, Some(symbolic::Failure::NotTotal(lambda)), _) => {

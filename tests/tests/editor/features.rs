@@ -114,7 +114,11 @@ fn the_cost_of_a_def_is_shown_and_can_be_claimed() {
     let action = client.ask("codeAction", "a.mast", head.clone())[0].take();
     let edit = &action["edit"]["changes"][client.uri("a.mast")][0];
     assert_eq!(edit["range"]["start"], position(&text, "\n        private"));
-    assert!(client.apply("a.mast", &action).is_empty());
+    let left = client.apply("a.mast", &action);
+    assert!(
+        !left.is_empty() && left.iter().all(|it| it["severity"] == 2),
+        "only warnings: {left:?}"
+    );
     assert!(
         client.hover("a.mast", head.clone()).contains("**Proved** `@calls walk n <= 3 * n + 1`")
     );
