@@ -51,8 +51,10 @@ pub fn find(case: &Case, trial: &Trial) -> Option<Help> {
     let ended = trial.inputs.len() as u32 - count(hanging);
     let is_useful = |admitted| count(admitted) > 1 && 2 * count(admitted) >= ended;
     atoms.retain(|it| is_useful(it.admitted) && both(it.admitted, hanging) != hanging);
-    let (mut all, partial): (Vec<_>, Vec<_>) =
+    let (mut all, mut partial): (Vec<_>, Vec<_>) =
         atoms.into_iter().partition(|it| count(both(it.admitted, hanging)) == 0);
+    // With another condition, an exception would only fit the trial.
+    partial.retain(|it| !it.text.contains("!="));
     for (n, a) in partial.iter().enumerate() {
         for b in &partial[..n] {
             let admitted = both(a.admitted, b.admitted);
@@ -119,8 +121,8 @@ fn comparisons(quantities: &[(usize, String)], trial: &Trial) -> Vec<Condition> 
         for n in &trial.numbers {
             add(format!("{name} >= {n}"), Op::AtLeast, *left, &|_| Some(*n));
         }
-        // That a def ends at 0 alone is of no use.
-        for n in trial.numbers.iter().rev().filter(|n| **n > 0) {
+        // That a def ends at 0 and 1 alone is of no use.
+        for n in trial.numbers.iter().rev().filter(|n| **n > 1) {
             add(format!("{name} <= {n}"), Op::AtMost, *left, &|_| Some(*n));
         }
         for n in &trial.numbers {
