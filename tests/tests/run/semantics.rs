@@ -54,6 +54,7 @@ fn characters_and_strings_are_shown_as_text() {
     for (expression, shown) in [
         (r#"("a'\"\n\u{202e}é", '\'', Box "")"#, r#"1 -> ("a'\"\n\u{202e}é", '\'', Box [])"#),
         (r#"reverse (map (fun c -> c - 32) "ab")"#, r#"1 -> "BA""#),
+        (r#"sum "a b""#, "1 -> 227"),
         ("'a' + uniform 2", "1/2 -> 'a' | 1/2 -> 'b'"),
         (r#"('b' - 'a', length "abc", ['a', 98], [97])"#, "1 -> (1, 3, ['a', 98], [97])"),
         ("match 'a' { 97 -> 'a' == 97 | _ -> False }", "1 -> True"),

@@ -88,13 +88,15 @@ impl Machine<'_> {
     pub(super) fn calculate(&mut self, op: Op, a: Word, b: Word) -> Word {
         let small = a.small().zip(b.small()).and_then(|(a, b)| arithmetic(op, a, b));
         if let Some(result) = small.and_then(Word::inline) {
-            // A character that is moved along the alphabet stays one.
-            return match (op, a.character().is_some(), b.character().is_some()) {
-                (Op::Add | Op::Subtract | Op::Difference, true, false) | (Op::Add, false, true) => {
-                    result.as_character()
-                }
-                _ => result,
+            let moved = match (op, a.character(), b.character()) {
+                (Op::Add | Op::Subtract | Op::Difference, Some(c), None)
+                | (Op::Add, None, Some(c)) => c,
+                _ => return result,
             };
+            // A character that is moved stays one, but what leaves ASCII is more likely a sum of codes.
+            let stays =
+                result.as_character().character().is_some_and(|c| c.is_ascii() == moved.is_ascii());
+            return if stays { result.as_character() } else { result };
         }
         // One literal can hold many large sums. The run ends before it uses this stand-in.
         if self.exhaustion().is_some() {
