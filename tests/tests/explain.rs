@@ -74,7 +74,7 @@ fn a_symbolic_proof_is_told_in_the_names_of_the_source() {
             "climb",
             &[
                 "with probability 1 / (n + 2), draws u below n + 2, and u == 0: returns n",
-                "always 0\n",
+                ": n + 1\n",
             ],
         ),
         ("below", &["a retry", "if x <= n: returns x", "a lucky run returns only 0"]),

@@ -75,7 +75,8 @@ impl Ledger<'_, '_, '_> {
         let start =
             self.account.2.minus(&Form::combination(above.iter().map(|it| (Num::ONE, it)))?)?;
         let row = |Need { conditions, amount, exact }| {
-            let simplify = |form| guards.simplify(form, &conditions, names);
+            let known = [&conditions[..], &self.scene.state.given.3].concat();
+            let simplify = |form| guards.simplify(form, &known, names);
             let (drift, scale) =
                 (simplify(amount.minus(&start.times(&scale)?)?)?, simplify(scale.clone())?);
             let drift = match quotient(&drift, &scale)? {
