@@ -9,6 +9,8 @@ mod notation;
 mod search;
 
 use example::{ACCEPTED, Example};
+use mast_syntax::Families;
+use mast_verify::verdict::Rules;
 use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
@@ -36,6 +38,19 @@ fn every_file_is_run_and_no_name_is_used_twice() {
     assert_eq!(fs::read_dir(example::folder()).unwrap().count(), TOPICS.len());
     let mut names = BTreeSet::new();
     all().for_each(|example| assert!(names.insert(example.name.clone()), "{}", example.name));
+}
+
+#[test]
+fn each_choice_of_rules_allows_only_its_own_proofs() {
+    let proofs = [Families::NONE, Families::DATA, Families::RESIDUES, Families::SYMBOLIC];
+    for (rules, allowed) in [
+        (Rules::All, [true, true, true, true]),
+        (Rules::Core, [true, false, false, false]),
+        (Rules::Typing, [true, true, false, false]),
+        (Rules::Symbolic, [false, false, false, true]),
+    ] {
+        assert_eq!(proofs.map(|families| rules.allow(families)), allowed, "{rules:?}");
+    }
 }
 
 /// The kernel's strings that are no premise, but say where a fault is.
