@@ -12,6 +12,8 @@ use std::collections::BTreeSet;
 
 /// For the first call, for each later one, and for all together.
 const WORK: [u64; 3] = [6_000_000, 1_500_000, 9_000_000];
+/// For a claim with one input, where no other call and no precondition is left to try.
+const SOLE_WORK: u64 = 14_000_000;
 /// For a call whose trial runs all ended: it may still hang rarely.
 const UNLIKELY_WORK: u64 = 700_000;
 const MOST_ATTEMPTS: usize = 8;
@@ -35,6 +37,9 @@ pub fn find(text: &str, trial: &Trial) -> Option<Counterexample> {
         if !calls.contains(&&input.call[..]) {
             calls.push(&input.call);
         }
+    }
+    if let ([call], 1) = (&calls[..], trial.inputs.len()) {
+        return certify(text, call, SOLE_WORK);
     }
     let unlikely = trial.inputs.iter().filter(|_| calls.is_empty());
     let unlikely = unlikely.clone().take(2).chain(unlikely.skip(2).last());
