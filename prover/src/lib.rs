@@ -9,6 +9,7 @@ pub mod explain;
 pub mod import;
 pub mod linear;
 mod lsp;
+mod matrix;
 pub mod notation;
 pub mod pipeline;
 mod question;

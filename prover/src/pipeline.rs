@@ -1,6 +1,7 @@
 //! From a source to a certificate: the typing rules first, and the symbolic ones for what they leave.
+//! A large branching process goes straight to the stage for those.
 
-use crate::symbolic::{self, Search};
+use crate::symbolic::{self, Search, branching};
 use crate::{reason, typing};
 use mast_cert::Certificate;
 use mast_cert::symbolic::Form;
@@ -37,14 +38,40 @@ impl Outcome {
     pub fn is_whole(&self) -> bool {
         self.claims.iter().all(Result::is_ok)
     }
+
+    /// The claims that are not proved yet.
+    fn left(&self) -> Vec<u32> {
+        (0..).zip(&self.claims).filter(|(_, it)| it.is_err()).map(|it| it.0).collect()
+    }
+
+    fn adopt(&mut self, branching::Found { part, bounds }: branching::Found) {
+        let mut reasons = reason::of_parts(std::slice::from_ref(&part));
+        for (root, bound) in part.3.iter().zip(bounds) {
+            let reason = reasons.remove(&root.0).unwrap_or_default();
+            self.claims[root.0 as usize] =
+                Ok(Proved { reason, families: Families::SYMBOLIC, bound });
+        }
+        if !part.3.is_empty() {
+            self.certificate.symbolic.get_or_insert_default().push(part);
+        }
+    }
 }
 
 /// Tries every claim, calling `progress` with the number done. Needs [`limits::with_stack`].
 pub fn prove(source: &mut Source, rules: Rules, mut progress: impl FnMut(usize)) -> Outcome {
-    let mut outcome = by_typing(source, rules, &mut progress);
+    let direct = rules.allow(Families::SYMBOLIC).then(|| branching::prove_alone(source)).flatten();
+    let typing_rules = if direct.is_some() { Rules::Symbolic } else { rules };
+    let mut outcome = by_typing(source, typing_rules, &mut progress);
     outcome
         .claims
         .resize_with(source.claims.len() + source.call_claims.len(), || Err(Unproved::default()));
+    if let Some(found) = direct {
+        outcome.adopt(found);
+        return outcome;
+    }
+    if rules.allow(Families::SYMBOLIC) && !outcome.is_whole() {
+        outcome.adopt(branching::prove(source, &outcome.left()));
+    }
     if rules.allow(Families::SYMBOLIC) && !outcome.is_whole() {
         let work = SYMBOLIC_WORK[0] + SYMBOLIC_WORK[1] * source.program.terms.len() as u64;
         limits::with_work(work, || symbolically(source, &mut outcome, progress));
@@ -70,8 +97,7 @@ fn by_typing(source: &mut Source, rules: Rules, progress: impl FnMut(usize)) -> 
 }
 
 fn symbolically(source: &Source, outcome: &mut Outcome, mut progress: impl FnMut(usize)) {
-    let left: Vec<u32> =
-        (0..).zip(&outcome.claims).filter(|(_, it)| it.is_err()).map(|it| it.0).collect();
+    let left = outcome.left();
     let (mut search, done) = (Search::new(source), outcome.claims.len() - left.len());
     let found = search.prove_all(&left, |settled| progress(done + settled));
     let mut reasons = reason::of_parts(&search.parts);

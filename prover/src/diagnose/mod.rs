@@ -4,6 +4,7 @@
 //! a run. Advice is given only once the changed program has been proved.
 
 mod arguments;
+mod branching;
 mod case;
 mod counterexample;
 mod diagnostic;
@@ -70,6 +71,14 @@ pub fn unproved(
     let (mut messages, mut drawn, mut work) = (Vec::new(), 0, WORK[0]);
     for (number, verdict) in outcome.claims.iter().enumerate() {
         let Err(failure) = verdict else { continue };
+        let was_direct = failure.typing.is_none() && failure.symbolic.is_none();
+        if messages.len() < MOST_INVESTIGATED
+            && (was_direct || branching::is_from_grammar(text, source, number))
+            && let Some(message) = branching::disproof(path, text, source, number)
+        {
+            messages.push(message);
+            continue;
+        }
         let case = Case { text, source, rules, number, failure };
         let finding = if messages.len() < MOST_INVESTIGATED && text.len() <= LONGEST_INVESTIGATED {
             limits::with_work(work, || {

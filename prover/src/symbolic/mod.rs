@@ -3,6 +3,7 @@
 //! docs/architecture.md lists its stages, and what each may import.
 
 mod arithmetic;
+pub mod branching;
 mod describe;
 mod emit;
 mod failure;
