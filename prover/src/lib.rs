@@ -6,6 +6,7 @@ pub mod cost;
 pub mod diagnose;
 pub mod evaluate;
 pub mod explain;
+mod grammar;
 pub mod import;
 pub mod linear;
 mod lsp;

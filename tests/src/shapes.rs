@@ -16,11 +16,12 @@ pub const SHAPES: [Shape; 9] = [
 ];
 
 /// No typing rule proves these.
-pub const SYMBOLIC: [Shape; 4] = [
+pub const SYMBOLIC: [Shape; 5] = [
     ("loops up to a bound, each using the one before", loops),
     ("rejection samplers, each using the one before", samplers),
     ("bounds on calls, one for each def", bounds),
     ("arms of one choose in a loop up to a bound", arms_in_loop),
+    ("rules of a tuned grammar, with its mean", grammar),
 ];
 
 /// No def of these is sure to end.
@@ -168,4 +169,16 @@ pub fn word(values: u64) -> String {
         "def draw () = let x = uniform {values} in if x < {} then x % 10 else draw ()\n",
         values / 10 * 10
     )
+}
+
+/// A tuned grammar as the importer writes it: rules in one group, each with an option and a loop.
+pub fn grammar(count: usize) -> String {
+    let rule = |n: usize| {
+        let (next, section) = ((n + 1) % count, n / 10 * 10);
+        let arms = format!("3 -> 1 | 2 -> r{next} () + (r{section} () (+) 0) + 1 | 1 -> r{n}'1 ()");
+        let keyword = if n == 0 { "private def" } else { "and" };
+        let repeat = format!("r0 () + r{n}'1 () (+) 0");
+        format!("{keyword} r{n} () = choose {{ {arms} }}\nand r{n}'1 () = {repeat}")
+    };
+    format!("sig r0 : Unit -> Nat\n{}@mean r0 () <= 2.6\n", lines(0..count, rule))
 }

@@ -8,7 +8,7 @@
 //! | `mast unproved`, `mast malformed` | the prover exits 1, or 2 |
 //! | `console` | each `$` line prints what is shown; `...` stands for any lines, or text in a line |
 //!
-//! A fence whose first line is `-- NAME.mast` or `; NAME.ari` is saved under that name.
+//! A fence whose first line is `-- NAME.mast`, `; NAME.ari` or `// NAME.g4` is saved under that name.
 
 use mast_tests::{Scratch, root};
 use pulldown_cmark::{CodeBlockKind, Event, Options, Parser, Tag, TagEnd};
@@ -125,8 +125,10 @@ fn check_fence(scratch: &Scratch, language: &str, text: &str) -> Checked {
 
 fn file_name(text: &str) -> Option<&str> {
     let first = text.lines().next()?;
-    let name = first.strip_prefix("-- ").or(first.strip_prefix("; "))?;
-    (!name.contains(' ') && (name.ends_with(".mast") || name.ends_with(".ari"))).then_some(name)
+    let name =
+        first.strip_prefix("-- ").or(first.strip_prefix("; ")).or(first.strip_prefix("// "))?;
+    (!name.contains(' ') && [".mast", ".ari", ".g4"].iter().any(|it| name.ends_with(it)))
+        .then_some(name)
 }
 
 fn check_program(text: &str, code: i32) -> Checked {

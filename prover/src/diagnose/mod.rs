@@ -123,6 +123,8 @@ pub fn warn(
 ) {
     let proved: Vec<_> = (0..report.claims.len()).filter(|n| report.claims[*n].1).collect();
     let mut all = warnings::unused(source);
+    // The start rule of a grammar need not reach all the others.
+    all.retain(|it| !it.labels.iter().any(|(name, _)| branching::is_rule(text, *name)));
     for (number, diagnostic) in warnings::critical(text, source, certificate, &proved) {
         report.attach(number, "warning", warnings::CRITICAL.into());
         all.push(diagnostic);
