@@ -86,7 +86,8 @@ fn the_chance_of_ending_is_bounded_closely() {
         let bound = chance(defs).unwrap();
         assert!(truth <= bound && 1.0 - bound >= 0.99 * (1.0 - truth), "{defs}: {bound}");
     }
-    let rare = format!("def g () = g () + 1\nprivate def f () = g () (+)[0.{:040}] 0 (+) f ()", 1);
+    let rare =
+        format!("def g () = g () + 1\nprivate def f () = g () (+)[0.{:040}] (0 (+) f ())", 1);
     assert!(chance(&rare).is_some());
 }
 
