@@ -38,7 +38,8 @@ fn explained(name: &str, source: &str, format: &str) -> String {
 
 /// Small, wide, deep and awkward programs, each with a file name.
 fn samples() -> Vec<(&'static str, String)> {
-    let corpus = sources("corpus").into_iter().step_by(16).map(|(_, text)| text);
+    let corpus = sources("corpus").into_iter().step_by(16);
+    let corpus = corpus.map(|(path, _)| std::fs::read_to_string(path).unwrap());
     let large = [shapes::lets(300), shapes::arms(300), shapes::chain_of_defs(40)];
     let plain = [WALK, TREE, SYMBOLIC].map(String::from).into_iter().chain(corpus).chain(large);
     plain.map(|text| ("a.mast", text)).chain([(AWKWARD_NAME, AWKWARD.into())]).collect()

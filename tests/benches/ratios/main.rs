@@ -38,7 +38,8 @@ fn main() {
 /// The name and text of each program below a folder, which is absolute or in the checkout.
 fn programs(folder: &str) -> Vec<(String, String)> {
     let name = |path: &Path| path.file_name().unwrap().to_string_lossy().into_owned();
-    sources(folder).into_iter().map(|(path, text)| (name(&path), text)).collect()
+    let paths = sources(folder).into_iter().map(|(path, _)| path);
+    paths.map(|path| (name(&path), fs::read_to_string(&path).unwrap())).collect()
 }
 
 fn forget(scratch: &Scratch, name: &str) {

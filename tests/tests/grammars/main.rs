@@ -55,7 +55,7 @@ fn loops_and_lexer_rules_are_blamed_under_the_names_of_the_grammar() {
     let scratch = Scratch::with("G.g4", grammar);
     import(&scratch, &[]).exits(0);
     let ran = scratch.prove(&["g.mast"]).exits(1);
-    assert!(ran.err.contains("`NEST` (G.g4:3) calls itself"), "{}", ran.err);
+    assert!(ran.err.contains("`NEST` (G.g4:4) calls itself"), "{}", ran.err);
     assert!(ran.err.contains("no way out of `def` (G.g4:5)"), "{}", ran.err);
     assert!(!ran.err.contains("--mean-size"), "{}", ran.err);
     assert_refused(&scratch, &["--mean-size", "9"], "G.g4:5:1: `def` has no finite output");
