@@ -62,12 +62,15 @@ fn cut(
     })
 }
 
+/// Each is a state and a node.
+type Calls = FxHashSet<(usize, usize)>;
+
 /// The least jump of a martingale, if it has one, and the live calls that are below none.
 fn jumps(
     ledger: &Ledger,
     component: &Range<usize>,
-    mut live: FxHashSet<(usize, usize)>,
-) -> Limited<(Option<Num>, FxHashSet<(usize, usize)>)> {
+    mut live: Calls,
+) -> Limited<(Option<Num>, Calls)> {
     let mut least: Option<Num> = None;
     for id in component.clone() {
         let (state, amounts) =
