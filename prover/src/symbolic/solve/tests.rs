@@ -25,7 +25,7 @@ fn each_kind_of_loop_gets_its_kind_of_layer() {
         ("def f n = if n == 0 then 0 else f (n - 1) (+) f (n + 1)", "mean", true),
         ("def f () = 0 (+) f () + f ()", "mean", true),
         ("def f n = if uniform (n + 2) == 0 then n else f (n + 1)", "mean", true),
-        ("def f () = if (uniform 9 + uniform 9) % 7 == 3 then 0 else f ()", "retry", false),
+        ("def f () = if uniform 9 * uniform 9 == 0 then 0 else f ()", "retry", false),
     ] {
         assert_eq!(layers(text, &for_ending()[0]), Ok((kinds.into(), is_critical)), "{text}");
     }

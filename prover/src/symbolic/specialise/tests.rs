@@ -2,7 +2,7 @@ use super::{Survey, specialise};
 use crate::symbolic::arithmetic::tests::form;
 use crate::symbolic::strategy::{Strategy, for_ending};
 use crate::symbolic::system::{Kind, State, System};
-use mast_cert::symbolic::Branch;
+use mast_cert::symbolic::{Atom, Branch, Form};
 use mast_syntax::limits;
 
 /// The system of the last claim, under the plain strategy or the guarded one.
@@ -52,17 +52,19 @@ fn a_guard_becomes_a_precondition() {
 fn a_result_is_described_only_if_it_is_inspected() {
     let length = "private def length xs = match xs { [] -> 0 | _ :: r -> 1 + length r }\n";
     let conditions = |user: &str| {
-        looping(&system(&format!("{length}{user}"), true)).cases[0].unknowns.hypotheses.len()
+        looping(&system(&format!("{length}{user}"), true)).cases[0].unknowns.hypotheses.clone()
     };
-    assert_eq!(conditions("def f xs = 1 + length xs"), 0);
-    assert_eq!(conditions("def f xs = length xs > 3"), 2);
+    assert_eq!(conditions("def f xs = 1 + length xs"), []);
+    let at_most_the_length = Form::atom(Atom(0, Some(0))).minus(&form("b")).unwrap();
+    assert!(conditions("def f xs = length xs > 3").contains(&at_most_the_length));
 }
 
 #[test]
 fn closures_that_nest_without_end_are_forgotten() {
     let system =
         system("def f n k = if n == 0 then k 0 else f (n - 1) (fun x -> k (x + 1))", false);
-    assert!(looping(&system).nodes.iter().any(|node| matches!(node.given.2, Branch::Forget(..))));
+    let mut nodes = system.states.iter().flat_map(|state| &state.nodes);
+    assert!(nodes.any(|node| matches!(node.given.2, Branch::Forget(..))));
 }
 
 #[test]
