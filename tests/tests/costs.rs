@@ -50,6 +50,8 @@ fn a_critical_walk_or_tree_is_warned_of_once_with_or_without_a_certificate() {
         (FAIR.into(), "symbolic"),
         (format!("private {FAIR}@ends fair n"), "all"),
         ("def fair () = 0 (+) fair () + fair ()".into(), "all"),
+        ("def fair () = 0 (+) fair () + fair ()".into(), "symbolic"),
+        ("def fair x y = if x < y then fair (x + 1) y (+) fair x (y + 1) else x".into(), "all"),
     ] {
         let scratch = Scratch::with("a.mast", &source);
         for _ in 0..2 {
@@ -69,6 +71,9 @@ fn a_finite_mean_is_not_warned_of() {
         "def f x = if x == 0 || x >= 10 then x else f (x + 1) (+) f (x - 1)",
         "def f () = 0 (+)[2/3] f () + f ()",
         "def f () = 0 (+) f ()",
+        "def f b = if b then 0 (+) f False + f False else 0 (+)[3/4] f True + f False",
+        "def f n = match n { 0 -> 0 (+) f 2 | S m -> f m (+)[0.6] f (m + 2) }",
+        "def f x y = if x < y then f (x + 2) y (+) f x (y + 1) else x",
     ] {
         assert_eq!(Scratch::with("a.mast", source).prove(&["a.mast"]).exits(0).err, "", "{source}");
     }

@@ -11,7 +11,7 @@ use num_integer::Integer;
 use std::collections::BTreeSet;
 
 /// For the first call, for each later one, and for all together.
-const WORK: [u64; 3] = [6_000_000, 1_500_000, 9_000_000];
+const WORK: [u64; 3] = [4_000_000, 1_200_000, 5_500_000];
 /// For a claim with one input, where no other call and no precondition is left to try.
 const SOLE_WORK: u64 = 14_000_000;
 /// For a call whose trial runs all ended: it may still hang rarely.

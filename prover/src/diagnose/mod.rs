@@ -7,6 +7,7 @@ mod arguments;
 mod branching;
 mod case;
 mod counterexample;
+mod critical;
 mod diagnostic;
 mod imported;
 mod inquiry;
@@ -21,7 +22,7 @@ mod sig;
 mod stuck;
 mod trial;
 mod unfolding;
-mod warnings;
+mod unused;
 
 use crate::pipeline::Outcome;
 use case::Case;
@@ -38,6 +39,8 @@ use std::path::Path;
 /// In one file, this many failures are drawn, and fewer are also run and mended.
 const MOST_DRAWN: usize = 20;
 const MOST_INVESTIGATED: usize = 8;
+/// Of each kind.
+const MOST_WARNINGS: usize = 8;
 const LONGEST_INVESTIGATED: usize = 64 << 10;
 /// For the first failure of a file. Each later one has what is left, and the second amount more.
 const WORK: [u64; 2] = [15_000_000, 3_000_000];
@@ -122,11 +125,11 @@ pub fn warn(
     report: &mut FileReport,
 ) {
     let proved: Vec<_> = (0..report.claims.len()).filter(|n| report.claims[*n].1).collect();
-    let mut all = warnings::unused(source);
+    let mut all = unused::warnings(source);
     // The start rule of a grammar need not reach all the others.
     all.retain(|it| !it.labels.iter().any(|(name, _)| branching::is_rule(text, *name)));
-    for (number, diagnostic) in warnings::critical(text, source, certificate, &proved) {
-        report.attach(number, "warning", warnings::CRITICAL.into());
+    for (number, diagnostic) in critical::warnings(text, source, certificate, &proved) {
+        report.attach(number, "warning", critical::WARNING.into());
         all.push(diagnostic);
     }
     all.sort_by_key(|it| it.labels[0].0.start);

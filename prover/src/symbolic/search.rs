@@ -174,12 +174,7 @@ impl<'s> Search<'s> {
                     Err(new) => new,
                 };
                 if new == Limit::Work.into() && work == QUICK_WORK {
-                    // One whose system was found is the nearer to a proof.
-                    let at = waiting
-                        .iter()
-                        .position(|it| it.1 != QUICK_WORK)
-                        .filter(|_| tried.len() > known);
-                    waiting.insert(at.unwrap_or(waiting.len()), (strategy, ATTEMPT_WORK));
+                    postpone(&mut waiting, strategy, tried.len() > known);
                     tried.truncate(known);
                 }
                 failure = [failure.take(), Some(new)]
@@ -278,6 +273,17 @@ impl<'s> Search<'s> {
         best.ok_or(failure.unwrap_or(Failure::NoBound))
     }
 
+    /// Whether one attempt bounds the calls of a claim's function. No kernel has checked it.
+    pub fn has_finite_mean(&mut self, claim: u32) -> bool {
+        self.specialise(&[claim], &strategy::for_walls()).is_ok_and(|(system, _)| {
+            let (root, goal) = (system.roots[0].1, (true, &Target::Finite));
+            matches!(
+                solve::bound(&system, root, goal, false, &mut Arguments::default()),
+                Ok(Some(_))
+            )
+        })
+    }
+
     fn least_by(
         &mut self,
         claim: u32,
@@ -295,6 +301,25 @@ impl<'s> Search<'s> {
         );
         let found = solve::bound(&system, system.roots[0].1, goal, false, &mut arguments)?;
         found.map(|it| Some(it.1)).ok_or(Failure::NoBound)
+    }
+}
+
+/// Queues a strategy that ran out of work at its quick try, for a longer one.
+fn postpone<'a>(
+    waiting: &mut VecDeque<(&'a Strategy, [u64; 2])>,
+    strategy: &'a Strategy,
+    has_system: bool,
+) {
+    let mut late = vec![strategy];
+    waiting.retain(|(other, work)| {
+        let is_hopeless = !has_system && *work == QUICK_WORK && other.refines(strategy);
+        late.extend(is_hopeless.then_some(*other));
+        !is_hopeless
+    });
+    // One whose system was found is the nearer to a proof.
+    let first = waiting.iter().position(|it| it.1 != QUICK_WORK).filter(|_| has_system);
+    for strategy in late.into_iter().filter(|it| it.merits_more_work()) {
+        waiting.insert(first.unwrap_or(waiting.len()), (strategy, ATTEMPT_WORK));
     }
 }
 

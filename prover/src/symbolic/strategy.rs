@@ -22,12 +22,14 @@ pub enum Constants {
     Few(usize),
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Strategy {
     /// Whether states and cases have conditions.
     pub relations: bool,
     /// Whether the first call of a recursion has a state apart from the later ones.
     pub peels: bool,
+    /// Whether a recursion has states apart for each way through the tests that lead to its first call.
+    pub routes: bool,
     pub guards: Guards,
     pub constants: Constants,
     /// Whether arguments have states apart where they are known to be odd or even, or to be the same.
@@ -36,10 +38,14 @@ pub struct Strategy {
     pub heads: bool,
     /// Which constant results get cases of their own.
     pub results: Constants,
+    /// Whether a result that is tested has cases for the two outcomes of the test.
+    pub targets: bool,
     /// Whether a test is made before the coins and draws above it, and cuts the draw that it is about.
     pub hoists: bool,
     /// The widest draw that is taken value by value; with 0, draws are cut only by tests.
     pub enumerates: i64,
+    /// Whether a draw with a varying bound has its first values apart, for an exit whose odds recede.
+    pub sets_aside: bool,
     pub rich_measures: bool,
     /// Whether closures that nest without end are data, rather than forgotten.
     pub families: bool,
@@ -51,6 +57,18 @@ pub struct Strategy {
     pub most_nodes: usize,
     /// Beyond so many states of one term, new ones keep only their closures.
     pub many_states: usize,
+}
+
+impl Strategy {
+    /// Whether its system has all the states of the other's, and so takes no less work to find.
+    pub fn refines(&self, other: &Strategy) -> bool {
+        *other == guarded() && self.relations && self.peels && self.constants == Constants::None
+    }
+
+    /// Values that are set aside multiply trees, and routes multiply states, so they help only small loops.
+    pub fn merits_more_work(&self) -> bool {
+        !self.sets_aside && !self.routes
+    }
 }
 
 fn plain() -> Strategy {
@@ -90,6 +108,8 @@ pub fn for_ending() -> Vec<Strategy> {
         with_constants(Constants::Zero),
         families(),
         concrete(Constants::Few(32)),
+        Strategy { sets_aside: true, ..plain() },
+        Strategy { routes: true, ..guarded() },
         Strategy { is_thorough: true, ..guarded() },
         Strategy { results: Constants::Zero, ..guarded() },
         Strategy {
@@ -98,6 +118,7 @@ pub fn for_ending() -> Vec<Strategy> {
             ..with_constants(Constants::First(4))
         },
         Strategy { hoists: true, ..guarded() },
+        Strategy { targets: true, hoists: true, peels: false, ..guarded() },
         Strategy { likenesses: true, heads: true, ..guarded() },
         Strategy { rich_measures: true, heads: true, ..guarded() },
     ]
@@ -120,6 +141,11 @@ pub fn for_bounds() -> Vec<Strategy> {
         Strategy { results: Constants::First(6), weighs_cases: true, ..guarded() },
         families(),
     ]
+}
+
+/// For a walk between walls, whose mean is quadratic there.
+pub fn for_walls() -> Strategy {
+    Strategy { peels: false, ..tight() }
 }
 
 pub fn for_diverging() -> Vec<Strategy> {

@@ -44,12 +44,13 @@ fn two_counters_are_proved_to_meet_exactly_when_they_do() {
     agree(cases(80).map(meeting), Rules::All);
 }
 
-/// It ends if the odds of leaving add up to infinity. Odds below `1/n` after `n` rounds are out of reach, and left out.
+/// It ends if the odds of leaving add up to infinity.
 fn receding(mut random: Rng) -> (String, bool) {
-    let (slope, step, offset) = (random.u64(1..4), random.u64(1..3), random.u64(1..20));
-    let ways = slope * step + random.u64(..3);
-    let (bound, next, exit, ends) = match random.u8(..6) {
+    let (slope, step, offset) = (random.u64(1..30), random.u64(1..5), random.u64(1..20));
+    let ways = random.u64(1..4);
+    let (bound, next, exit, ends) = match random.u8(..7) {
         0 | 1 => (format!("{slope} * n + {offset}"), format!("n + {step}"), ways.to_string(), true),
+        6 => (format!("{slope} * n * n + {offset}"), format!("n + {step}"), "n + 1".into(), true),
         2 => (format!("{slope} * n + {offset}"), "2 * n + 1".into(), "n + 1".into(), true),
         3 => (format!("n * n + {offset}"), format!("n + {step}"), ways.to_string(), false),
         4 => (format!("{slope} * n + {offset}"), "2 * n + 1".into(), ways.to_string(), false),
@@ -71,7 +72,7 @@ fn receding(mut random: Rng) -> (String, bool) {
 
 #[test]
 fn a_receding_exit_is_proved_exactly_when_its_odds_add_up_without_end() {
-    agree(cases(60).map(receding), Rules::All);
+    agree(cases(70).map(receding), Rules::All);
 }
 
 /// A generator of trees with so many subtrees.

@@ -10,7 +10,7 @@ use mast_syntax::Num;
 use mast_syntax::limits::Limited;
 use std::rc::Rc;
 
-/// Later arrivals bring no directions but equations, so that the weakening ends.
+/// So many arrivals bring directions once the hull has stopped growing. Later ones bring none, so that the weakening ends.
 const PROPOSING_ARRIVALS: usize = 3;
 const MOST_ATOMS: usize = 24;
 const LONGEST_SHORT_STRIDE: i64 = 4;
@@ -55,6 +55,8 @@ pub struct Region {
     selective: bool,
     strides: IndexMap<Atom, Stride>,
     hull: Hull,
+    /// The number of the last arrival that gave the hull a dimension.
+    last_growth: usize,
     level: Vec<Form>,
     bounds: IndexMap<Form, Bound>,
     /// Those that weakened it.
@@ -187,8 +189,10 @@ impl Region {
         for (direction, bound) in &mut self.bounds {
             self.is_widened |= bound.weaken(direction, &arrival, precision)?;
         }
-        self.hull.add(&coordinates)?;
-        let proposed = match self.arrivals.len() < PROPOSING_ARRIVALS {
+        if self.hull.add(&coordinates)? {
+            self.last_growth = self.arrivals.len();
+        }
+        let proposed = match self.arrivals.len() < self.last_growth + PROPOSING_ARRIVALS {
             true => directions::of_rows(&arrival.facts, &atoms, &coordinates)?,
             false => Vec::new(),
         };
@@ -208,7 +212,9 @@ impl Region {
         let varying: Vec<_> = self.own.iter().filter(varies).copied().collect();
         proposed.extend(directions::simple(&self.inherited, &varying, self.selective)?);
         for direction in proposed {
-            let is_news = self.selective || direction.atoms().any(|it| self.own.contains(&it));
+            let is_news = self.selective
+                || self.level.contains(&direction)
+                || direction.atoms().any(|it| self.own.contains(&it));
             if is_news && !self.bounds.contains_key(&direction) {
                 let mut least = Some(Num::ZERO);
                 for (n, arrival) in self.arrivals.iter().rev().enumerate() {

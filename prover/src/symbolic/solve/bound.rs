@@ -17,6 +17,8 @@ pub enum Target<'a> {
     AtMost(&'a Form),
     /// The least polynomial in these atoms that has no negative coefficient, up to a degree.
     Least(&'a [Atom], u32),
+    /// Any quadratic one.
+    Finite,
 }
 
 /// Adds a bound for the root, on calls or else on its result. Returns its number, and the form that it shows.
@@ -34,6 +36,7 @@ pub fn bound(
     let relevance = Relevance::new(system, &[root][..usize::from(!counts_calls)])?;
     let (degrees, mut bases) = match target {
         Target::Least(_, highest) => (1..=HIGHEST_DEGREE.min(*highest), Vec::new()),
+        Target::Finite => (2..=2, Vec::new()),
         Target::AtMost(most) => {
             let least = most.0.iter().map(|term| degree(&term.0)).fold(0, u32::max);
             let bases = most.powers().map(|power| power.2.clone()).filter(|it| *it != Num::ONE);
@@ -65,6 +68,7 @@ pub fn bound(
         let (most, objective) = match target {
             Target::AtMost(most) => (Template::fixed(Form::clone(most)), Vec::new()),
             Target::Least(atoms, _) => cheapest(&mut ledger, atoms, degree)?,
+            Target::Finite => (ledger.sheets[sheet].start.clone(), Vec::new()),
         };
         let slack = most.clone().minus(&ledger.sheets[sheet].start)?;
         require(&mut ledger.program, system.states[root].facts(), &slack)?;

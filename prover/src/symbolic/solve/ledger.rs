@@ -313,6 +313,25 @@ impl<'s> Ledger<'s> {
         start.plus(&kept)
     }
 
+    /// Whether a piece before a live call has odds that fade. An exit whose odds fade too cannot pay
+    /// for a drop in every round, but it can for one there.
+    fn is_sliver(
+        &self,
+        sheet: usize,
+        (at, piece): (usize, usize),
+        ends: &[Form],
+        cuts: &[Form],
+    ) -> Limited<bool> {
+        let (own, facts) = (&self.sheets[sheet], &self.state(sheet).nodes[at].facts);
+        let degree_of = |form: &Form| {
+            Limited::Ok(facts.reduce(form)?.0.iter().map(|term| degree(&term.0)).fold(0, u32::max))
+        };
+        Ok(self.terms.degree == 0
+            && own.context == LAYER
+            && own.matters[piece]
+            && degree_of(&ends[1].minus(&ends[0])?)? < degree_of(&cuts[cuts.len() - 1])?)
+    }
+
     fn draw(&mut self, sheet: usize, at: usize, cuts: &[Form]) -> Limited<Template> {
         let node = &self.state(sheet).nodes[at];
         let (drawn, mut total, mut sums) =
@@ -328,6 +347,11 @@ impl<'s> Ledger<'s> {
                 let facts = &self.state(sheet).nodes[*child].facts;
                 require(&mut self.program, facts, &level.clone().minus(&need)?)?;
                 (self.sheets[sheet].lines[*child].handed, need) = (Some(level.clone()), level);
+            }
+            if self.is_sliver(sheet, (at, *child), ends, cuts)? {
+                self.drops.push(self.program.variable(Domain::Unit));
+                need = need.plus(&Template::variable(self.drops[self.drops.len() - 1]))?;
+                self.sheets[sheet].lines[*child].amount = need.clone();
             }
             let sum = need.map(|form| summed(form, drawn))?;
             for (sign, end) in [(-1, &ends[0]), (1, &ends[1])] {

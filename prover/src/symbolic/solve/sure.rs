@@ -12,6 +12,8 @@ use mast_syntax::limits::Limited;
 
 /// How many calls are tried one by one, as the only place where the rank must not be negative.
 const MOST_SINGLED_OUT: usize = 8;
+/// A program in which very many calls may fall takes quadratic time, so a sample of them comes first.
+const SAMPLE: usize = 32;
 /// Where a counter that only moves one way is split. What holds in the long run should hold beyond.
 const FAR: i64 = 10_000;
 
@@ -45,37 +47,40 @@ struct Descent<'s> {
     states: &'s [StateId],
     program: Program,
     ranks: Vec<Template>,
-    /// Each call, with the variable that is 1 if the rank falls there.
+    /// Each sampled call, with the variable that is 1 if the rank falls there.
     falls: Vec<(Place, usize)>,
+    /// Each other call, with how far the rank falls there.
+    others: Vec<(Place, Template)>,
 }
 
 impl<'s> Descent<'s> {
+    /// One call in `stride` is sampled.
     fn new(
         system: &'s System,
         relevance: &Relevance,
         live: &Live,
-        states: &'s [StateId],
+        (states, stride): (&'s [StateId], usize),
     ) -> Limited<Self> {
-        let (mut program, mut falls) = (Program::default(), Vec::new());
+        let (mut program, mut falls, mut others) = (Program::default(), Vec::new(), Vec::new());
         let rank = |state: &StateId| {
             Template::over(&mut program, monomials(&relevance.of_state(*state), 1), Domain::Free)
         };
         let ranks: Vec<_> = states.iter().map(rank).collect();
-        for call in live.calls(states) {
+        for (n, call) in live.calls(states).enumerate() {
             let node = system.node(call);
             let Kind::Call(_, images) = &node.kind else { continue };
-            let (next, fall) = (
-                ranks[callee_in(system, states, call)].at(images)?,
-                program.variable(Domain::Unit),
-            );
-            let slack = ranks[place_in(states, call.0)]
-                .clone()
-                .minus(&next)?
-                .minus(&Template::variable(fall))?;
+            let next = ranks[callee_in(system, states, call)].at(images)?;
+            let mut slack = ranks[place_in(states, call.0)].clone().minus(&next)?;
+            if n % stride == 0 {
+                let fall = program.variable(Domain::Unit);
+                slack = slack.minus(&Template::variable(fall))?;
+                falls.push((call, fall));
+            } else {
+                others.push((call, slack.clone()));
+            }
             require(&mut program, &node.facts, &slack)?;
-            falls.push((call, fall));
         }
-        Ok(Descent { system, states, program, ranks, falls })
+        Ok(Descent { system, states, program, ranks, falls, others })
     }
 
     /// The ranks and the calls at which they fall. At the `bounded` calls they are not negative, and only those count.
@@ -87,11 +92,17 @@ impl<'s> Descent<'s> {
                 &self.ranks[place_in(self.states, call.0)],
             )?;
         }
-        self.falls.retain(|(call, _)| bounded.is_none_or(|it| it.binary_search(call).is_ok()));
+        let counts = |call: &Place| bounded.is_none_or(|it| it.binary_search(call).is_ok());
+        self.falls.retain(|(call, _)| counts(call));
         let objective: Vec<_> = self.falls.iter().map(|(_, fall)| (*fall, Num::int(-1))).collect();
         let Solution::Optimal(point) = self.program.minimise(&objective)? else { return Ok(None) };
-        let cuts: Vec<_> =
+        let mut cuts: Vec<_> =
             self.falls.iter().filter(|(_, fall)| point[*fall] == Num::ONE).map(|it| it.0).collect();
+        for (call, fall) in self.others.iter().filter(|it| counts(&it.0)) {
+            let falls = self.system.node(*call).facts.entails(&fall.solved(&point)?.offset(-1)?)?;
+            cuts.extend(falls.then_some(*call));
+        }
+        cuts.sort();
         let ranks = self.ranks.iter().map(|rank| rank.solved(&point)).collect::<Limited<_>>()?;
         Ok((!cuts.is_empty()).then_some((ranks, cuts)))
     }
@@ -103,12 +114,21 @@ pub fn layer(
     live: &Live,
     states: &[StateId],
 ) -> Limited<Option<Progress>> {
-    let descent = Descent::new(system, relevance, live, states)?;
+    let stride = live.calls(states).count() / SAMPLE;
+    if stride > 2
+        && let Some(found) = cut(Descent::new(system, relevance, live, (states, stride))?, live)?
+    {
+        return Ok(Some(found));
+    }
+    cut(Descent::new(system, relevance, live, (states, 1))?, live)
+}
+
+fn cut(descent: Descent, live: &Live) -> Limited<Option<Progress>> {
     let Some((_, falling)) = descent.clone().solve(None)? else { return Ok(None) };
     let singles = falling.chunks(1).take(if falling.len() > 1 { MOST_SINGLED_OUT } else { 0 });
     for bounded in [&falling[..]].into_iter().chain(singles) {
         if let Some((ranks, cuts)) = descent.clone().solve(Some(bounded))? {
-            return Ok(Some(written(live, states, ranks, cuts)));
+            return Ok(Some(written(live, descent.states, ranks, cuts)));
         }
     }
     Ok(None)
@@ -121,7 +141,7 @@ pub fn phase(
     live: &Live,
     states: &[StateId],
 ) -> Limited<Option<Vec<Form>>> {
-    let descent = Descent::new(system, relevance, live, states)?;
+    let descent = Descent::new(system, relevance, live, (states, 1))?;
     let atoms = relevance.of_state(states[0]).into_iter().map(Form::atom);
     let mut wishes = Vec::new();
     for atom in atoms {

@@ -1,5 +1,6 @@
 //! Why the run of a path stops short.
 
+use super::table::Target;
 use super::value::Value;
 use crate::symbolic::failure::Failure;
 use mast_cert::symbolic::{Form, SortId, Unknown};
@@ -14,6 +15,8 @@ pub enum Halt {
     Cut(Unknown, Form),
     /// The test is to be made above the random node at this place.
     Hoist(usize, Form),
+    /// The call at this place is to be made with a target.
+    Aim(usize, Target),
     /// The tests at the start of a function have come to an end.
     Unguarded,
     /// The recursion that this call starts does not unfold to its end.

@@ -14,6 +14,8 @@ pub struct Survey {
     inspected: Vec<bool>,
     /// Numbers that something is tested to equal, less one, in rising order.
     pub thresholds: Vec<Num>,
+    /// The most arms that one choice has.
+    pub widest: usize,
 }
 
 impl Survey {
@@ -48,7 +50,16 @@ impl Survey {
         thresholds.sort();
         thresholds.dedup();
         thresholds.drain(..thresholds.len().saturating_sub(MOST_THRESHOLDS));
-        Survey { large, inspected: inspected(program), thresholds }
+        let widths = program.terms.iter().map(|term| match term {
+            Term::Choice(arms) => arms.len(),
+            _ => 0,
+        });
+        Survey {
+            large,
+            inspected: inspected(program),
+            thresholds,
+            widest: widths.fold(0, usize::max),
+        }
     }
 
     pub fn is_inspected(&self, var: Var) -> bool {

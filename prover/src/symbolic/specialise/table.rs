@@ -13,7 +13,7 @@ use crate::symbolic::failure::Failure;
 use crate::symbolic::strategy::{Constants, Strategy};
 use crate::symbolic::system::{State, StateId};
 use indexmap::IndexMap;
-use mast_cert::symbolic::{Atom, Form, Sort, SortId};
+use mast_cert::symbolic::{Atom, Form, MeasureId, Sort, SortId};
 use mast_syntax::call_claim::Promise;
 use mast_syntax::limits;
 use mast_syntax::term::{TermId, Var};
@@ -38,11 +38,29 @@ pub enum Purpose {
     Join(bool),
 }
 
+/// A number, or a measure, that a caller hopes for of a result.
+#[derive(Clone)]
+pub struct Target {
+    pub measure: Option<MeasureId>,
+    pub least: Form,
+}
+
+/// What tells a call apart, besides its term and its values.
+pub struct Occasion<'a> {
+    pub purpose: &'a Purpose,
+    pub route: &'a [bool],
+    pub target: Option<&'a Target>,
+}
+
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Key {
     pub term: TermId,
     pub instance: Instance,
     pub purpose: Purpose,
+    /// The outcomes of the tests that led to the first call of its recursion.
+    pub route: Vec<bool>,
+    /// If its last slot is a target, the measure of the result that is held against it.
+    target: Option<Option<MeasureId>>,
     pub shapes: Vec<(Var, Value)>,
     /// The atoms of its slots that are known to be odd, or even, or the like.
     residues: Vec<(Atom, Stride)>,
@@ -64,8 +82,8 @@ pub struct Entry {
     /// A root has none: its claim lays it out.
     description: Option<Description>,
     pub layout: Rc<Layout>,
-    /// By the shape of the result.
-    pub cases: IndexMap<Value, Description>,
+    /// By the shape of the result, and whether it reaches the target.
+    pub cases: IndexMap<(Value, bool), Description>,
     results: Keep,
     /// Whether its result can sway a run or is measured. If not, its cases say as little as they can.
     pub is_awaited: bool,
@@ -130,6 +148,8 @@ impl<'t> Table<'t> {
             term: member.body,
             instance: claimed.instance,
             purpose,
+            route: Vec::new(),
+            target: None,
             shapes,
             residues: Vec::new(),
         };
@@ -221,9 +241,11 @@ impl<'t> Table<'t> {
         sorts: &mut Sorts,
         (citer, scope): (StateId, &Scope),
         (term, env): (TermId, &Env),
-        purpose: &Purpose,
+        Occasion { purpose, route, target }: Occasion,
     ) -> Run<Fitted> {
         let (mut key, mut slots) = self.key(sorts, scope, (term, env), purpose, (true, false))?;
+        let measure = target.map(|it| it.measure);
+        (key.route, key.target) = (route.to_vec(), measure);
         if !self.index.contains_key(&key) {
             let count = self.counts.get(&term).copied().unwrap_or(0);
             let is_crowded = count >= self.strategy.many_states;
@@ -234,7 +256,12 @@ impl<'t> Table<'t> {
             if is_crowded || key.shapes.iter().any(|(var, _)| self.growing.contains(&(term, *var)))
             {
                 (key, slots) = self.key(sorts, scope, (term, env), purpose, (!is_crowded, true))?;
+                key.target = measure;
             }
+        }
+        if let Some(target) = target {
+            slots.sorts.push(sorts.add(Sort::Int)?);
+            slots.values.push(target.least.clone().into());
         }
         let id = match self.index.get(&key) {
             Some(id) => *id,
@@ -293,7 +320,18 @@ impl<'t> Table<'t> {
                 residues.extend(stride.is_short().then_some((atom, stride)));
             }
         }
-        Ok((Key { term, instance: env.instance, purpose, shapes, residues }, slots))
+        Ok((
+            Key {
+                term,
+                instance: env.instance,
+                purpose,
+                route: Vec::new(),
+                target: None,
+                shapes,
+                residues,
+            },
+            slots,
+        ))
     }
 
     /// Marks each variable that holds more closures than it did, twice over, on the way to this key.
@@ -340,10 +378,18 @@ impl<'t> Table<'t> {
         {
             scope.establish(&form.offset(-1)?)?;
         }
+        let mut reaches = false;
+        if let (Some(measure), Some(least)) = (entry.key.target, layout.slots.last()) {
+            let excess = sorts.measure(measure, result)?.minus(&sorts.measure(None, least)?)?;
+            reaches = !scope.facts.entails(&excess.opposite()?)?;
+            if reaches {
+                scope.establish(&excess)?;
+            }
+        }
         let mut generaliser = Generaliser::new(sorts, scope, entry.slot_sorts.len());
         let shape = generaliser.shape(result, sort, entry.results, &mut entry.seen)?;
-        let slots = generaliser.slots;
-        if !entry.cases.contains_key(&shape) {
+        let (slots, kind) = (generaliser.slots, (shape.clone(), reaches));
+        if !entry.cases.contains_key(&kind) {
             if entry.cases.len() >= MANY_CASES {
                 let was_fine = entry.results.alternatives;
                 entry.results = Keep { closures: was_fine, ..Keep::default() };
@@ -354,15 +400,16 @@ impl<'t> Table<'t> {
             let is_chosen =
                 !sorts.has_one_constructor(sort) && matches!(shape, Value::Construct(..));
             let selective = is_chosen
+                || entry.key.target.is_some()
                 || entry.results.constants != Constants::None
                 || shape.parts().iter().any(|it| it.head().is_some());
             entry.cases.insert(
-                shape.clone(),
+                kind.clone(),
                 Description::new(sorts, &entry.slot_sorts, slots.sorts, selective)?,
             );
         }
         let (case, _, description) =
-            entry.cases.get_full_mut(&shape).ok_or_else(super::halt::stuck)?;
+            entry.cases.get_full_mut(&kind).ok_or_else(super::halt::stuck)?;
         let is_told = entry.is_awaited && entry.description.is_some();
         let precision = if is_told { &self.precision } else { &Precision::default() };
         let is_current = Rc::as_ptr(&entry.layout) == layout;

@@ -1,4 +1,5 @@
 use super::{Survey, specialise};
+use crate::symbolic::arithmetic::forms::FormExt;
 use crate::symbolic::arithmetic::tests::form;
 use crate::symbolic::strategy::{Strategy, for_ending};
 use crate::symbolic::system::{Kind, State, System};
@@ -56,7 +57,9 @@ fn a_result_is_described_only_if_it_is_inspected() {
     };
     assert_eq!(conditions("def f xs = 1 + length xs"), []);
     let at_most_the_length = Form::atom(Atom(0, Some(0))).minus(&form("b")).unwrap();
-    assert!(conditions("def f xs = length xs > 3").contains(&at_most_the_length));
+    let tested = conditions("def f xs = length xs > 3");
+    assert!(tested.contains(&at_most_the_length));
+    assert!(tested.contains(&at_most_the_length.negated().unwrap()));
 }
 
 #[test]

@@ -1,11 +1,12 @@
 //! Whether a call is unfolded or cites a state, and the nodes that cite one.
 
+use super::targets::Awaited;
 use super::{COARSEST, Grower, Guard, JOINS, NO_COUNTING_DOWN, Path, Unfolding};
 use crate::symbolic::arithmetic::forms::{FormExt, Images};
 use crate::symbolic::specialise::halt::{Halt, Run, stuck};
 use crate::symbolic::specialise::keys::extent;
 use crate::symbolic::specialise::machine::{Env, Focus, Step};
-use crate::symbolic::specialise::table::Purpose;
+use crate::symbolic::specialise::table::{Occasion, Purpose, Target};
 use crate::symbolic::specialise::value::{self, Value};
 use crate::symbolic::strategy::Guards;
 use crate::symbolic::system::Kind;
@@ -120,17 +121,41 @@ impl Grower<'_, '_, '_> {
         purpose: &Purpose,
     ) -> Run<()> {
         path.leave_guard()?;
+        let at = self.nodes.len();
+        match self.call(path, (term, env), purpose, None) {
+            Err(Halt::Aim(node, target)) if node == at => {
+                self.nodes.truncate(at);
+                self.call(path, (term, env), purpose, Some(&target))
+            }
+            other => other,
+        }
+    }
+
+    fn call(
+        &mut self,
+        path: &Path,
+        focus: (TermId, &Env),
+        purpose: &Purpose,
+        target: Option<&Target>,
+    ) -> Run<()> {
+        let route = match purpose {
+            Purpose::Call(false, guards) => {
+                path.route[..path.route.len().saturating_sub(guards.len())].to_vec()
+            }
+            _ => self.table.entries[self.id].key.route.clone(),
+        };
+        let occasion = Occasion { purpose, route: &route, target };
         let (id, values, conditions) =
-            self.table.arrive(self.sorts, (self.id, &path.scope), (term, env), purpose)?;
+            self.table.arrive(self.sorts, (self.id, &path.scope), focus, occasion)?;
         conditions.iter().try_for_each(|it| path.scope.establish(it))?;
         let is_inspected = path.waiting.iter().any(|(var, ..)| self.survey.is_inspected(*var));
-        if is_inspected || self.table.entries[self.id].is_awaited {
+        if is_inspected || target.is_some() || self.table.entries[self.id].is_awaited {
             self.table.expect_result(id);
         }
         let callee = &self.table.entries[id];
         let images = self.sorts.images(0, &callee.layout.unknowns.sorts, &values)?;
         let cases: Vec<_> =
-            callee.cases.iter().map(|(shape, case)| (shape.clone(), case.layout.clone())).collect();
+            callee.cases.iter().map(|(kind, case)| (kind.0.clone(), case.layout.clone())).collect();
         let branch = Branch::Call(Citation(id as u32, value::written(&values)?));
         let at = self.push(path, branch, Kind::Call(Some(id), images.clone()))?;
         for (shape, case) in cases {
@@ -141,7 +166,13 @@ impl Grower<'_, '_, '_> {
             fresh.hypotheses =
                 case.unknowns.hypotheses.iter().map(|it| it.at(&images)).collect::<Limited<_>>()?;
             let result = case.fill(&shape)?.at(&[&values[..], &own].concat(), &images)?;
-            self.child(at, path.below(fresh, Some(Focus::Value(result)))?)?;
+            let awaited = Awaited::new(at, &result, path.scope.sorts.len());
+            let mut below = path.below(fresh, Some(Focus::Value(result)))?;
+            if let Some(call) = awaited.filter(|_| self.table.strategy.targets && target.is_none())
+            {
+                below.awaited.push_front_mut(call);
+            }
+            self.child(at, below)?;
         }
         Ok(())
     }
@@ -154,8 +185,8 @@ impl Grower<'_, '_, '_> {
         let scope = path.scope.with(&fresh)?;
         let mut step = Step { sorts: self.sorts, scope: &scope, outcomes: Vec::new() };
         let (body, env) = step.enter(&closure, argument.remove(0))?;
-        let arrived =
-            self.table.arrive(self.sorts, (self.id, &scope), (body, &env), &Purpose::Total);
+        let occasion = Occasion { purpose: &Purpose::Total, route: &[], target: None };
+        let arrived = self.table.arrive(self.sorts, (self.id, &scope), (body, &env), occasion);
         let shown = arrived.and_then(|(id, values, conditions)| {
             let mut older =
                 conditions.iter().filter(|it| it.atoms().all(|atom| (atom.0 as usize) < first));

@@ -1,15 +1,18 @@
 //! Draws. A test of the drawn value becomes a cut of the draw, so that its two sides have odds.
 
 use super::{Grower, NO_ENUMERATION, Path, Piece};
-use crate::symbolic::arithmetic::forms::{FormExt, floor, number};
+use crate::symbolic::arithmetic::forms::{FormExt, degree, floor, number};
 use crate::symbolic::specialise::halt::{Halt, Run};
 use crate::symbolic::specialise::machine::Focus;
 use crate::symbolic::system::Kind;
-use mast_cert::symbolic::{Atom, Branch, Form, Sort, Unknown};
+use mast_cert::symbolic::{Atom, Branch, Form, Monomial, Sort, Unknown};
 use mast_syntax::Num;
+use mast_syntax::limits::Limited;
 
 /// A draw too wide to enumerate has its two ends apart, and so many even pieces.
 const EVEN_PIECES: i64 = 8;
+/// The greatest `a` for which an exit with odds `1/(a·n)` after `n` rounds is in reach.
+const SET_ASIDE: i64 = 10_000;
 
 impl Grower<'_, '_, '_> {
     pub(super) fn draw(&mut self, path: &Path, bound: Form) -> Run<()> {
@@ -55,6 +58,13 @@ impl Grower<'_, '_, '_> {
     }
 
     fn first_cuts(&self, path: &Path, bound: &Form, width: &Option<Num>) -> Run<Vec<Form>> {
+        if self.table.strategy.sets_aside && width.is_none() {
+            let few = set_aside(bound)?;
+            if !path.scope.facts.entails(&few.minus(bound)?)? {
+                path.scope.establish(&few)?;
+                return path.scope.establish(&bound.minus(&few)?.offset(-1)?).map(|()| vec![few]);
+            }
+        }
         let most = self.table.strategy.enumerates;
         if most == 0 || self.grain.coarseness >= NO_ENUMERATION {
             return Ok(Vec::new());
@@ -77,6 +87,21 @@ impl Grower<'_, '_, '_> {
         cuts.push(bound.offset(-1)?);
         Ok(cuts)
     }
+}
+
+/// A large multiple of a form that is one degree below the bound.
+///
+/// An exit with odds `1/(2·n)` has no polynomial potential. But a loop that draws one of these values
+/// again and again also meets the exit, and with the odds of these a line will do.
+fn set_aside(bound: &Form) -> Limited<Form> {
+    let lowered = |(whole, _): &(Monomial, Num)| {
+        let mut rest = whole.clone();
+        rest[0].1 = rest[0].1.saturating_sub(1);
+        rest.retain(|power| power.1 > 0);
+        (rest, Num::int(SET_ASIDE))
+    };
+    let products = bound.varying().iter().filter(|term| degree(&term.0) > 1);
+    Form::of_terms(products.map(lowered).collect())?.offset(SET_ASIDE)
 }
 
 /// Halts, for the draw to be cut, if that is the better way to decide a reduced test.

@@ -19,6 +19,7 @@ use std::rc::Rc;
 
 mod calls;
 mod draws;
+mod targets;
 
 /// The levels of [`Grain::coarseness`], each of which gives up something more.
 const NO_ENUMERATION: u8 = 1;
@@ -63,11 +64,14 @@ struct Path {
     ticks: u32,
     site: TermId,
     has_moved: bool,
+    /// The outcomes of all tests so far, if the strategy tells routes apart.
+    route: Vec<bool>,
     /// Set if the term in focus is to cite a state.
     citing: Option<Purpose>,
     guard: Option<Guard>,
     unfolding: List<Unfolding>,
     pieces: List<Piece>,
+    awaited: List<targets::Awaited>,
     /// Each random node above, with what is known there, if tests are to be made before them.
     random: List<(usize, Scope)>,
     /// For the draw in focus.
@@ -144,15 +148,17 @@ impl Grower<'_, '_, '_> {
             ticks,
             site: term,
             has_moved: false,
+            route: Vec::new(),
             citing,
             guard,
             unfolding,
             pieces,
+            awaited: List::new(),
             random,
             cuts,
         };
         self.subtree(path)?;
-        let cases = self.table.entries[self.id].cases.iter().map(|(shape, case)| {
+        let cases = self.table.entries[self.id].cases.iter().map(|((shape, _), case)| {
             Ok(Case {
                 unknowns: case.layout.unknowns.clone(),
                 result: case.layout.fill(shape)?.written()?,
@@ -171,7 +177,9 @@ impl Grower<'_, '_, '_> {
 
     fn push(&mut self, path: &Path, branch: Branch, kind: Kind) -> Run<usize> {
         limits::spend(64)?;
-        if self.nodes.len() > self.table.strategy.most_nodes && self.grain.coarseness < COARSEST {
+        // No coarser tree has fewer arms, and each arm takes a call and a return.
+        let most = self.table.strategy.most_nodes.max(3 * self.survey.widest);
+        if self.nodes.len() > most && self.grain.coarseness < COARSEST {
             return Err(Halt::TooLarge);
         }
         let (fresh, facts, scope) =
@@ -310,6 +318,9 @@ impl Grower<'_, '_, '_> {
         };
         (path.steps, path.has_moved) = (path.steps + 1, true);
         path.answers.extend(outcomes.iter().filter(|it| it.1).map(|it| it.0));
+        if self.table.strategy.routes {
+            path.route.extend(outcomes.iter().map(|it| it.0));
+        }
         path.guard
             .iter_mut()
             .for_each(|guard| guard.outcomes.extend(outcomes.iter().map(|it| it.0)));
@@ -321,6 +332,7 @@ impl Grower<'_, '_, '_> {
             Need::Test(test, operands) => {
                 let test = path.scope.facts.reduce(&test)?.tightened()?;
                 draws::cut_for(path, &test, &operands, self.hoists())?;
+                targets::aim_for(path, &test)?;
                 self.test(path, test)
             }
             Need::Open(unknown) => self.open(path, unknown),
