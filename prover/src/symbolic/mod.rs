@@ -4,6 +4,7 @@
 
 mod arithmetic;
 pub mod branching;
+mod chains;
 mod describe;
 mod emit;
 mod failure;

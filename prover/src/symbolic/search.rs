@@ -1,6 +1,7 @@
 //! Tries the strategies in turn, on many claims at once and then on each.
 
 use super::arithmetic::forms::degree;
+use super::chains::Chains;
 use super::emit::emit;
 use super::failure::Failure;
 use super::solve::{self, Arguments, Target};
@@ -24,6 +25,8 @@ const CLAIM_WORK: [u64; 2] = [14_000_000, 8_000];
 const FAILING_WORK: u64 = 12_000_000;
 /// After so many claims have failed alone at the same calls as together, others that did are not tried alone.
 const MOST_ALIKE: usize = 3;
+/// Of many claims, so many are settled first, in case the rest stand on a long chain of failures.
+const FIRST_WAVE: usize = 16;
 
 #[derive(Clone, Debug)]
 pub struct Proved {
@@ -68,45 +71,67 @@ impl<'s> Search<'s> {
         claims: &[u32],
         mut tick: impl FnMut(usize),
     ) -> Vec<Result<Proved, Failure>> {
+        let (mut chains, mut outcomes) = (Chains::new(self.source), Vec::new());
+        let (mut wasted, mut failures) = (0, Vec::new());
+        let waves = claims.split_at(if claims.len() > 4 * FIRST_WAVE { FIRST_WAVE } else { 0 });
+        for wave in [waves.0, waves.1] {
+            let mut ahead = chains.clone();
+            let hopeful = wave.iter().copied().filter(|claim| ahead.given_up(*claim).is_none());
+            let mut found = self.prove_plain(hopeful, || tick(outcomes.len()));
+            for claim in wave {
+                let outcome = match (found.remove(claim), chains.given_up(*claim)) {
+                    (Some(Ok(proved)), _) => Ok(proved),
+                    (Some(Err(shared)), _)
+                        if failures.iter().filter(|it| **it == shared).count() >= MOST_ALIKE =>
+                    {
+                        Err(shared)
+                    }
+                    (_, Some(inherited)) => Err(inherited),
+                    (shared, None) => {
+                        let before = limits::work_left();
+                        let left = FAILING_WORK.saturating_sub(wasted) + 2 * self.work(QUICK_WORK);
+                        let outcome =
+                            limits::with_work(if wasted == 0 { before } else { left }, || {
+                                self.prove(*claim, || tick(outcomes.len()))
+                            });
+                        if outcome.is_err() {
+                            wasted += before - limits::work_left();
+                            let shared = shared.and_then(Result::err);
+                            failures.extend(shared.filter(|_| failures.len() < 1_000));
+                        }
+                        outcome
+                    }
+                };
+                if let Err(failure) = &outcome {
+                    chains.record(*claim, failure);
+                }
+                outcomes.push(outcome);
+            }
+        }
+        outcomes
+    }
+
+    /// What the first strategies make of the claims that promise only an end, taken together.
+    fn prove_plain(
+        &mut self,
+        claims: impl Iterator<Item = u32>,
+        mut tick: impl FnMut(),
+    ) -> BTreeMap<u32, Result<Proved, Failure>> {
         let is_plain = |claim: &u32| {
             let has_sig =
                 self.source.claims.get(*claim as usize).is_some_and(|it| it.sig.is_some());
             !has_sig && matches!(self.promise(*claim), None | Some(Promise::Ends))
         };
-        let mut together: Vec<_> = claims.iter().copied().filter(is_plain).collect();
-        let mut found = BTreeMap::new();
+        let (mut together, mut found): (Vec<_>, BTreeMap<_, _>) =
+            (claims.filter(is_plain).collect(), BTreeMap::new());
         for strategy in &strategy::for_ending()[..2] {
             if together.len() > 1 {
-                tick(0);
+                tick();
                 found.extend(self.prove_together(&together, strategy));
                 together.retain(|claim| !matches!(found.get(claim), Some(Ok(_))));
             }
         }
-        let (mut wasted, mut failures) = (0, Vec::new());
-        let each = |(n, claim): (usize, &u32)| {
-            let shared = match found.remove(claim) {
-                Some(Ok(proved)) => return Ok(proved),
-                Some(Err(shared))
-                    if failures.iter().filter(|it| **it == shared).count() >= MOST_ALIKE =>
-                {
-                    return Err(shared);
-                }
-                other => other.and_then(Result::err),
-            };
-            let (before, allowed) = (
-                limits::work_left(),
-                FAILING_WORK.saturating_sub(wasted) + 2 * self.work(QUICK_WORK),
-            );
-            let outcome = limits::with_work(if wasted == 0 { before } else { allowed }, || {
-                self.prove(*claim, || tick(n))
-            });
-            if outcome.is_err() {
-                wasted += before - limits::work_left();
-                failures.extend(shared.filter(|_| failures.len() < 1_000));
-            }
-            outcome
-        };
-        claims.iter().enumerate().map(each).collect()
+        found
     }
 
     /// What this strategy makes of the claims with shared states. One part serves all that it proves.

@@ -18,6 +18,8 @@ use mast_syntax::term::{Named, Op, Term, TermId};
 /// A recursion on a larger constant is not unfolded.
 const MOST_COUNTED: i64 = 32;
 const MOST_NESTED: usize = 200;
+/// Each def of a long chain of recursions would otherwise unfold all those below it.
+const MOST_RECURSIONS: usize = 12;
 
 impl Grower<'_, '_, '_> {
     /// The body of a named function, which `path` is then set to unfold, to guard or to cite.
@@ -72,7 +74,8 @@ impl Grower<'_, '_, '_> {
     ) -> Run<Option<Unfolding>> {
         let outer = path.unfolding.iter().find(|it| recurs && it.function.0 == function.0);
         let is_folded = self.grain.folded.contains(&call) || self.grain.coarseness >= COARSEST;
-        if outer.is_none() && (recurs || is_folded) {
+        let is_deep = || path.unfolding.iter().filter(|it| it.is_first).count() >= MOST_RECURSIONS;
+        if outer.is_none() && (recurs || is_folded || is_deep()) {
             return Ok(None);
         }
         let mut extents = Vec::new();
@@ -95,7 +98,8 @@ impl Grower<'_, '_, '_> {
             && path.unfolding.len() < MOST_NESTED
             && earlier.is_none_or(shrinks)
         {
-            return Ok(Some(Unfolding { function, site, waiting: path.waiting.len(), extents }));
+            let (waiting, is_first) = (path.waiting.len(), outer.is_none());
+            return Ok(Some(Unfolding { function, site, is_first, waiting, extents }));
         }
         if outer.is_some() { Err(Halt::Fold(site)) } else { Ok(None) }
     }

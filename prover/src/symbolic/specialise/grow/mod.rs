@@ -32,6 +32,8 @@ struct Unfolding {
     function: Named,
     /// The call from outside that started the recursion.
     site: TermId,
+    /// Whether this is that call.
+    is_first: bool,
     waiting: usize,
     extents: Vec<Option<Num>>,
 }
