@@ -126,3 +126,13 @@ fn a_failure_costs_each_of_a_chain_of_callers_the_same() {
         assert!(long < 5 * short, "{link}: {short} and {long}");
     }
 }
+
+#[test]
+fn a_function_with_no_known_arrow_is_a_failure_and_no_panic() {
+    let text = "private def until test step x = if test x then x else until test step (step x)
+        private def h x = match x { 0 -> x | S m ->
+            let unused = m != 1 (+) (let id = fun y -> y + 0 in flip 1/2) in (fun y -> y + 0) (h m) }
+        def f x = match x { 0 -> until (fun y -> y >= 1) h x
+            | S m -> until (fun y -> y >= m / 2) (h (+)[2/3] f) (2 (+)[2/3] x) }";
+    assert!(last_failure(text, Rules::All).is_some());
+}

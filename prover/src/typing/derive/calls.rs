@@ -53,7 +53,8 @@ impl Deriver<'_, '_> {
                 let arrow = self.member_type(id, argument.ty(), &env.floors)?;
                 self.ask_for_closure(env, id, arguments[0]).map(|()| arrow)?
             }
-            (_, Type::Reusable(members)) => members[0],
+            // A closure that its own lemma never applies has no member.
+            (_, Type::Reusable(members)) if !members.is_empty() => members[0],
             (_, Type::Union(_)) => self.ask(env, head, Test::default()).map(|()| function.ty())?,
             _ => function.ty(),
         };
