@@ -162,10 +162,11 @@ fn certified_means_agree_with_runs() {
                 steps: 20_000,
             });
             if let (Some(most), Some(mean)) = (least("@calls f 2 <= 0"), runs.calls.mean()) {
-                assert!(
-                    certified(&text, &format!("@calls f 2 <= {most}")).is_some(),
-                    "{most}:\n{text}"
-                );
+                // With the prover's own budget, since a bound may have long numbers.
+                let claimed = format!("{text}@calls f 2 <= {most}\n");
+                let source = mast_syntax::read(&claimed).unwrap();
+                let proved = Search::new(&source).prove(source.claims.len() as u32, || ());
+                assert!(proved.is_ok(), "{claimed}");
                 let (top, bottom) = most.parts();
                 let [most, mean] =
                     [(top, bottom), (mean.numer().clone().into(), mean.denom().clone().into())]
