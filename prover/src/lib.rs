@@ -15,6 +15,7 @@ pub mod notation;
 pub mod pipeline;
 mod question;
 pub mod reason;
+mod rederive;
 pub mod symbolic;
 pub mod typing;
 pub mod witness;

@@ -3,7 +3,7 @@
 use super::places;
 use super::trial::{Input, Trial};
 use crate::question::Question;
-use mast_cert::symbolic::{Branch, Form, StateId, Symbolic};
+use mast_cert::symbolic::{Form, StateId, Symbolic};
 use mast_syntax::term::{GroupId, TermId};
 use mast_syntax::{Num, limits};
 use num_bigint::BigInt;
@@ -63,12 +63,7 @@ fn origin(Symbolic(_, _, components, roots, _): &Symbolic) -> Vec<TermId> {
     let accounts = components.iter().flat_map(|it| &it.1);
     let doubtful: BTreeSet<StateId> =
         accounts.filter(|it| it.2 != Form::int(1)).map(|it| it.0).collect();
-    let cited = |state: StateId| {
-        states[state as usize].5.iter().filter_map(|node| match &node.2 {
-            Branch::Call(citation) => Some(citation.0),
-            _ => None,
-        })
-    };
+    let cited = |state: StateId| places::callees(states[state as usize]);
     let (mut reached, mut waiting) =
         (BTreeSet::new(), roots.iter().map(|it| it.1.0).collect::<Vec<_>>());
     while let Some(state) = waiting.pop() {

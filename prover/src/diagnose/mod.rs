@@ -39,9 +39,9 @@ use std::path::Path;
 /// In one file, this many failures are drawn, and fewer are also run and mended.
 const MOST_DRAWN: usize = 20;
 const MOST_INVESTIGATED: usize = 8;
+const LONGEST_INVESTIGATED: usize = 64 << 10;
 /// Of each kind.
 const MOST_WARNINGS: usize = 8;
-const LONGEST_INVESTIGATED: usize = 64 << 10;
 /// For the first failure of a file. Each later one has what is left, and the second amount more.
 const WORK: [u64; 2] = [15_000_000, 3_000_000];
 

@@ -2,6 +2,7 @@
 
 use super::diagnostic::Edit;
 use crate::question::ends_item;
+use mast_cert::symbolic::{Branch, State, StateId};
 use mast_syntax::term::{Def, GroupId, Named, Program, Term, TermId};
 use mast_syntax::{Span, lexer};
 use std::cmp::Reverse;
@@ -37,6 +38,14 @@ pub fn reached(program: &Program, from: impl IntoIterator<Item = Named>) -> Vec<
         found.push(def);
     }
     found
+}
+
+/// The states that a symbolic state's tree calls.
+pub fn callees(state: &State) -> impl Iterator<Item = StateId> {
+    state.5.iter().filter_map(|node| match &node.2 {
+        Branch::Call(citation) => Some(citation.0),
+        _ => None,
+    })
 }
 
 /// Of the recursions that these terms lie in, the one that is written last. Helpers come before

@@ -4,9 +4,10 @@ use super::argument::Argument;
 use super::derivation::{Builder, Room};
 use super::{Lemma, witness};
 use crate::notation::{clipped, joined};
+use crate::rederive::{Derived, Rederiver};
 use mast_cert::{Certificate, Rule};
 use mast_syntax::Source;
-use mast_verify::kernel::{self, Checked, Kernel, Tables, context::Context};
+use mast_verify::kernel::Checked;
 
 /// Of all derivations together. A step is shown each time that it is used.
 const MOST_STEPS: usize = 200_000;
@@ -19,25 +20,20 @@ pub fn lemmas(
     mut wanted: Vec<usize>,
     room: Room,
 ) -> Checked<Vec<Lemma>> {
-    let table = kernel::store(&certificate.types, &mut source.types)?;
-    let (mut checked, mut context, mut traces) = (Vec::new(), Context::default(), Vec::new());
-    for recursion in &certificate.lemmas {
-        let (program, steps) = (&source.program, &certificate.steps);
-        let tables = Tables { program, steps, types: &table, lemmas: &checked };
-        let mut kernel = Kernel::new(tables, &mut source.types, &mut context);
-        kernel.conclusions = Some(Vec::new());
-        let (lemma, obligations) = kernel.derive(recursion)?;
-        traces.push(Some((kernel.conclusions.unwrap_or_default(), obligations)));
-        checked.push(lemma);
+    let (mut rederiver, mut traces) =
+        (Rederiver::new(&source.program, certificate, &mut source.types)?, Vec::new());
+    for _ in &certificate.lemmas {
+        traces.push(Some(rederiver.next(&mut source.types, true)?));
     }
+    let Rederiver { table, checked, .. } = rederiver;
     let (mut lemmas, mut steps_left) = (Vec::new(), MOST_STEPS);
     while let Some(number) = wanted.pop() {
-        let Some((conclusions, obligations)) = traces[number].take() else { continue };
+        let Some(Derived { obligations, conclusions }) = traces[number].take() else { continue };
         let builder = Builder { text, source, certificate, table: &table };
         let (recursion, states) = (&certificate.lemmas[number], &checked[number].states);
         let mut arguments = Vec::new();
-        for obligation in obligations.iter().rev() {
-            arguments.extend(witness::argument(&builder, recursion, obligation)?);
+        for (obligation, own) in obligations.iter().rev() {
+            arguments.extend(witness::argument(&builder, own, obligation)?);
         }
         wanted.extend(conclusions.iter().filter_map(|(id, _)| {
             match certificate.steps[*id as usize].1 {

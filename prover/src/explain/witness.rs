@@ -4,7 +4,7 @@ use super::argument::{Argument, Graph, Table};
 use super::derivation::{Builder, sizes};
 use crate::notation::clipped;
 use crate::reason;
-use mast_cert::{Automaton, Drift, Layer, Recursion, Rule, Target, Transition, Witness};
+use mast_cert::{Automaton, Drift, Layer, Recursion, Target, Transition, Witness};
 use mast_syntax::Num;
 use mast_syntax::types::surely;
 use mast_verify::kernel::tree::Tree;
@@ -16,13 +16,9 @@ const LONGEST_CELL: usize = 400;
 /// None if the recursion makes no call.
 pub fn argument(
     builder: &Builder,
-    lemma: &Recursion,
+    recursion: &Recursion,
     obligation: &Obligation,
 ) -> Checked<Option<Argument>> {
-    let recursion = match obligation.step.map(|id| &builder.certificate.steps[id as usize].1) {
-        Some(Rule::Letrec(inner, _)) => inner,
-        _ => lemma,
-    };
     let Some(reason) = reason::of_recursion(recursion) else { return Ok(None) };
     let title = format!("{} ends: {reason}", builder.name(obligation.states[0].named));
     let (mut tables, mut names) = (vec![states(builder, obligation)], Vec::new());

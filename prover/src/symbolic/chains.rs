@@ -7,7 +7,7 @@ use mast_syntax::term::{GroupId, Term};
 
 const LONGEST_CHAIN: u32 = 8;
 
-/// The length of a chain of unproved defs, and why its first one failed.
+/// The length of a chain of unproved defs, and why its last one failed.
 type Chain = Option<(u32, Failure)>;
 
 /// Claims are to be asked about in order.

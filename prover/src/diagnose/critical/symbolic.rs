@@ -1,8 +1,8 @@
 //! Which roots of a symbolic proof rest on a mean layer with no drift.
 
 use super::Suspect;
-use crate::diagnose::places;
-use mast_cert::symbolic::{Account, Branch, Component, Entry, Jump, Layer, State, Symbolic};
+use crate::diagnose::places::{self, callees};
+use mast_cert::symbolic::{Account, Component, Entry, Jump, Layer, Symbolic};
 use mast_syntax::{Source, limits};
 use mast_verify::symbolic as kernel;
 use mast_verify::symbolic::free::FreeVariables;
@@ -23,7 +23,8 @@ pub fn of_roots(source: &Source, part: &Symbolic) -> Vec<(usize, Option<Suspect>
     let mut of_states: Vec<Option<Suspect>> = Vec::new();
     for Component(states, _, _, layers) in components {
         let first = of_states.len();
-        let may_branch = states.iter().any(|it| cited(it).filter(|it| *it >= first).count() > 1);
+        let may_branch =
+            states.iter().any(|it| callees(it).filter(|it| *it as usize >= first).count() > 1);
         let is_driftless = |layer: &Layer| {
             let Layer::Mean(accounts) = layer else { return false };
             let is_walk = accounts.iter().any(varies);
@@ -36,17 +37,11 @@ pub fn of_roots(source: &Source, part: &Symbolic) -> Vec<(usize, Option<Suspect>
         };
         let own = (layers.iter().any(is_driftless))
             .then(|| places::recursion_around(&source.program, states.iter().map(|it| it.0)));
-        let inherited = states.iter().flat_map(cited).find_map(|it| *of_states.get(it)?);
+        let inherited =
+            states.iter().flat_map(callees).find_map(|it| *of_states.get(it as usize)?);
         of_states.resize(first + states.len(), own.flatten().map(Suspect::exact).or(inherited));
     }
     roots.iter().map(|root| (root.0 as usize, of_states[root.1.0 as usize])).collect()
-}
-
-fn cited(state: &State) -> impl Iterator<Item = usize> {
-    state.5.iter().filter_map(|node| match &node.2 {
-        Branch::Call(citation) => Some(citation.0 as usize),
-        _ => None,
-    })
 }
 
 fn varies(account: &Account) -> bool {

@@ -2,14 +2,14 @@
 
 use super::Suspect;
 use crate::diagnose::places;
+use crate::rederive::Rederiver;
 use crate::witness::calls;
 use mast_cert::{Certificate, Layer, Recursion, Rule, Witness};
 use mast_syntax::term::{GroupId, Named, Program, Term};
 use mast_syntax::{Form, Source, limits};
-use mast_verify::kernel::context::Context;
 use mast_verify::kernel::layers::{self, Potentials};
 use mast_verify::kernel::tree::Tree;
-use mast_verify::kernel::{self, Checked, Kernel, Obligation, Tables};
+use mast_verify::kernel::{Checked, Obligation};
 
 /// For each lemma, a critical recursion in itself or in one that it cites.
 pub fn of_lemmas(source: &Source, certificate: &Certificate) -> Vec<Option<Suspect>> {
@@ -77,18 +77,10 @@ fn by_layers(
     certificate: &Certificate,
     found: &mut [Option<Suspect>],
 ) -> Checked<()> {
-    let (program, steps, mut types) = (&source.program, &certificate.steps, source.types.clone());
-    let table = kernel::store(&certificate.types, &mut types)?;
-    let (mut checked, mut context) = (Vec::new(), Context::default());
-    for (lemma, found) in certificate.lemmas.iter().zip(found) {
-        let tables = Tables { program, steps, types: &table, lemmas: &checked };
-        let (derived, obligations) = Kernel::new(tables, &mut types, &mut context).derive(lemma)?;
-        checked.push(derived);
-        for obligation in obligations {
-            let recursion = match obligation.step.map(|id| &steps[id as usize].1) {
-                Some(Rule::Letrec(inner, _)) => inner,
-                _ => lemma,
-            };
+    let (program, mut types) = (&source.program, source.types.clone());
+    let mut rederiver = Rederiver::new(program, certificate, &mut types)?;
+    for found in found {
+        for (obligation, recursion) in rederiver.next(&mut types, false)?.obligations {
             if let Witness::Layers(layers) = &recursion.3
                 && needs_trees(program, recursion)
                 && let Some(is_worst_case) = driftless_layer(obligation, layers)?

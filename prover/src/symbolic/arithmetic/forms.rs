@@ -92,6 +92,8 @@ pub trait FormExt {
     fn is_linear(&self) -> bool;
     /// The coefficient of an atom that occurs alone, and nowhere else.
     fn slope(&self, atom: Atom) -> Option<Num>;
+    /// For a test with the slope 1 or −1 in the atom, the `t` such that `atom ≥ t` is one of its two outcomes.
+    fn threshold(&self, atom: Atom) -> Limited<Option<Form>>;
     /// The common divisor of the coefficients of the varying terms.
     fn content(&self) -> Limited<Num>;
     /// The varying terms, scaled to whole numbers with no common factor.
@@ -141,6 +143,14 @@ impl FormExt for Form {
         let mut terms = self.0.iter().filter(|term| term.0.iter().any(|power| power.0 == atom));
         let (only, c) = terms.next()?;
         (as_atom(only).is_some() && terms.next().is_none()).then(|| c.clone())
+    }
+
+    fn threshold(&self, atom: Atom) -> Limited<Option<Form>> {
+        Ok(match self.slope(atom).and_then(|it| it.to_i64()) {
+            Some(1) => Some(Form::atom(atom).minus(self)?),
+            Some(-1) => Some(Form::atom(atom).plus(self)?.offset(1)?),
+            _ => None,
+        })
     }
 
     fn content(&self) -> Limited<Num> {

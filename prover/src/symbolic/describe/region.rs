@@ -10,7 +10,8 @@ use mast_syntax::Num;
 use mast_syntax::limits::Limited;
 use std::rc::Rc;
 
-/// So many arrivals bring directions once the hull has stopped growing. Later ones bring none, so that the weakening ends.
+/// So many arrivals bring directions, from the last that grew the hull. Later ones bring only
+/// equations, so that the weakening ends.
 const PROPOSING_ARRIVALS: usize = 3;
 const MOST_ATOMS: usize = 24;
 const LONGEST_SHORT_STRIDE: i64 = 4;

@@ -109,11 +109,7 @@ pub(super) fn cut_for(path: &Path, test: &Form, operands: &[Form], always: bool)
     let Some(newest) = test.atoms().map(|atom| atom.0).max() else { return Ok(()) };
     let Some(piece) = path.pieces.iter().find(|piece| piece.drawn == newest) else { return Ok(()) };
     let drawn = number(newest);
-    let cut = match test.slope(Atom(newest, None)).and_then(|it| it.to_i64()) {
-        Some(1) => drawn.minus(test)?,
-        Some(-1) => drawn.plus(test)?.offset(1)?,
-        _ => return Ok(()),
-    };
+    let Some(cut) = test.threshold(Atom(newest, None))? else { return Ok(()) };
     // A step of a walk is also tested, after it is taken; a cut there would only raise the degree.
     let is_compared = operands.iter().any(|it| it.varying() == drawn.varying());
     if !always && piece.is_fixed && !is_compared && cut.as_constant().is_none() {

@@ -33,11 +33,7 @@ impl Awaited {
 pub(super) fn aim_for(path: &Path, test: &Form) -> Run<()> {
     let Some(newest @ Atom(unknown, measure)) = test.atoms().max() else { return Ok(()) };
     let Some(call) = path.awaited.iter().find(|it| it.result == unknown) else { return Ok(()) };
-    let least = match test.slope(newest).and_then(|it| it.to_i64()) {
-        Some(1) => Form::atom(newest).minus(test)?,
-        Some(-1) => Form::atom(newest).plus(test)?.offset(1)?,
-        _ => return Ok(()),
-    };
+    let Some(least) = test.threshold(newest)? else { return Ok(()) };
     if least.atoms().any(|it| it.0 >= unknown) {
         return Ok(());
     }
